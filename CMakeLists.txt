@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.25)
+project(ferry VERSION 0.1.0 DESCRIPTION "An offline-first sync engine" LANGUAGES CXX)
+
+option(FERRY_BUILD_PROGRAM "Build the ferry program" ${PROJECT_IS_TOP_LEVEL})
+option(FERRY_BUILD_TESTS "Build the tests, the simulator and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(FERRY_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+add_subdirectory(core)
+add_subdirectory(rebase)
+add_subdirectory(persist)
+add_subdirectory(net)
+add_subdirectory(engine)
+
+if(FERRY_BUILD_PROGRAM)
+  add_subdirectory(cli)
+endif()
+
+if(FERRY_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,20 @@
+# The library's dependencies. All are system packages; scripts/build installs them.
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(OpenSSL 3.0 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(simdjson REQUIRED)
+find_package(tl-expected REQUIRED)
+pkg_check_modules(lmdb REQUIRED IMPORTED_TARGET lmdb)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+
+# msgpack-c renamed its package and its target in version 5.
+find_package(msgpack-cxx QUIET)
+if(TARGET msgpack-cxx)
+  set(ferry_msgpack msgpack-cxx)
+else()
+  find_package(msgpack REQUIRED)
+  set(ferry_msgpack msgpackc-cxx)
+endif()

@@ -1,0 +1,30 @@
+# Gives one of Ferry's own targets the language level and the warnings.
+function(ferry_compile_options target)
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wnon-virtual-dtor
+    -Wno-missing-field-initializers  # Option structs are filled in by name, and only in part.
+    $<$<BOOL:${FERRY_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+# Lets `target` include "NAME/file.hpp" from the current folder. The include path holds a link to
+# that folder alone, never the project's root, so including from the wrong layer fails the build.
+function(ferry_expose_folder target scope name)
+  set(root ${PROJECT_BINARY_DIR}/layers/${name})
+  file(MAKE_DIRECTORY ${root})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${name} SYMBOLIC)
+  target_include_directories(${target} ${scope} ${root})
+endfunction()
+
+# Makes the current folder the library ferry_NAME, which may include from the layers it USES.
+function(ferry_add_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "SOURCES;USES;LIBRARIES")
+  add_library(ferry_${name} STATIC ${layer_SOURCES})
+  ferry_compile_options(ferry_${name})
+  ferry_expose_folder(ferry_${name} PUBLIC ${name})
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
+    target_include_directories(ferry_${name} PUBLIC include)
+  endif()
+  list(TRANSFORM layer_USES PREPEND ferry_)
+  target_link_libraries(ferry_${name} PUBLIC ${layer_USES} PRIVATE ${layer_LIBRARIES})
+endfunction()

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+
+/// Every limit that Ferry enforces, each with its reason.
+namespace ferry::limits {
+
+inline constexpr std::size_t kib = 1024;
+inline constexpr std::size_t mib = 1024 * kib;
+
+// Data. Sizes are those of canonical MessagePack.
+
+/// A record's id is part of an LMDB key, which holds 511 bytes.
+inline constexpr std::size_t id_bytes = 255;
+/// So is a room's name.
+inline constexpr std::size_t room_name_bytes = 128;
+/// A user's name travels with each of their pushes.
+inline constexpr std::size_t user_bytes = 255;
+/// A record is read and written whole. This leaves room for an inlined image.
+inline constexpr std::size_t record_bytes = 16 * mib;
+/// The room holds a whole push in memory to rule on it.
+inline constexpr std::size_t transaction_bytes = 64 * mib;
+/// Arrays and objects inside each other, the record included. Values are walked by recursion.
+inline constexpr std::size_t depth = 128;
+/// JSON text may wrap a record of full depth in a file, a request or a diff.
+inline constexpr std::size_t json_depth = 2 * depth + 16;
+/// JSON is parsed in memory, at several times its size.
+inline constexpr std::size_t json_bytes = 1024 * mib;
+/// The nulls that one patch may pad arrays with. A few bytes must not ask for gigabytes.
+inline constexpr std::size_t array_padding = 1024;
+/// A message from the room to its apps is news, not data.
+inline constexpr std::size_t custom_message_bytes = 1 * mib;
+
+// History.
+
+/// A device that syncs holds its pending pushes, own and carried, in memory.
+inline constexpr std::size_t pending_pushes = 2'000'000;
+/// Past this many tombstones, the oldest go until `tombstones_after_pruning` are left.
+inline constexpr std::size_t tombstones = 5'000;
+inline constexpr std::size_t tombstones_after_pruning = 4'000;
+/// The latest refusals travel with confirmed state, so that an author hears through any peer.
+inline constexpr std::size_t refusals = 10'000;
+/// Every device stores those refusals, so a longer explanation is cut.
+inline constexpr std::size_t refusal_message_bytes = 512;
+/// A device that has been away for more of the room's terms gets a snapshot.
+inline constexpr std::size_t terms = 1'000;
+/// Recent rulings stay in memory, as the cheapest way to bring a link up to date.
+inline constexpr std::size_t recent_ruling_bytes = 4 * mib;
+
+// Links.
+
+/// One WebSocket message. Anything larger goes in chunks.
+inline constexpr std::size_t frame_bytes = 1 * mib;
+/// The part of a message that one chunk holds before compression.
+inline constexpr std::size_t chunk_bytes = 256 * kib;
+/// Below this size, compressing a message saves too little.
+inline constexpr std::size_t uncompressed_message_bytes = 4 * kib;
+/// Pushes go in batches of about this size, so that a long backlog never holds up a room.
+inline constexpr std::size_t push_batch_bytes = 256 * kib;
+/// The largest message that a room takes is a batch that ends in the largest push.
+inline constexpr std::size_t message_to_room_bytes = transaction_bytes + 4 * mib;
+/// The largest message that a device takes is a snapshot, which it holds in memory until the end.
+inline constexpr std::size_t message_to_device_bytes = 2047 * mib;
+/// With this much unsent, a link is given nothing new. It catches up when it has drained.
+inline constexpr std::size_t link_backlog_bytes = 1 * mib;
+/// Frames are handed to a socket a few at a time, so a queue this long is a fault.
+inline constexpr std::size_t socket_queue_bytes = 8 * mib;
+/// Custom messages cannot be made up for later, so a link with this many waiting is closed.
+inline constexpr std::size_t queued_custom_bytes = 16 * mib;
+/// With this much waiting for the disk, links are not read.
+inline constexpr std::size_t unwritten_bytes = 64 * mib;
+/// A peer key must resist guessing.
+inline constexpr std::size_t shortest_key_characters = 16;
+
+/// Each side pings this often, which also keeps proxies from closing a quiet link.
+inline constexpr std::chrono::milliseconds ping_interval{5'000};
+/// The time to connect and finish TLS and the WebSocket upgrade, and again to say hello.
+inline constexpr std::chrono::milliseconds handshake_time{10'000};
+/// A link that has been silent for this long has missed four pings, and is closed.
+inline constexpr std::chrono::milliseconds idle_time{20'000};
+/// The wait before a reconnect doubles from the first of these to the second, with jitter.
+inline constexpr std::chrono::milliseconds first_retry_delay{100};
+inline constexpr std::chrono::milliseconds longest_retry_delay{5'000};
+/// The room sends to each recipient at most 60 times a second.
+inline constexpr std::chrono::microseconds room_batch_interval{16'667};
+
+// Memory.
+
+/// Decoded rows that each table keeps for reuse.
+inline constexpr std::size_t cached_rows = 16'384;
+/// A scan copies about this much at a time, so that no LMDB reader lives long.
+inline constexpr std::size_t scan_page_bytes = 256 * kib;
+/// When listeners fall this far behind, change events merge and other events are dropped.
+inline constexpr std::size_t queued_events = 262'144;
+
+}  // namespace ferry::limits

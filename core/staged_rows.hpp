@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+
+#include "core/storage.hpp"
+
+namespace ferry {
+
+/// One space of a `Storage`, with the changes that have not reached it yet laid on top. Protocol
+/// code reads and writes here; whoever drives it takes the changes away to commit them.
+class StagedRows {
+ public:
+  using Visitor = std::function<void(std::string_view key, std::string_view value)>;
+
+  StagedRows(const Storage& storage, std::string space);
+
+  std::optional<std::string> read(std::string_view key) const;
+  /// Visits the rows with `from <= key < to` in order. The visitor may read, but not write.
+  void scan(std::string_view from, std::string_view to, const Visitor& visit) const;
+
+  void write(std::string key, std::string value) { stage(std::move(key), std::move(value)); }
+  void erase(std::string key) { stage(std::move(key), std::nullopt); }
+
+  /// Roughly the bytes that have been staged since the last `seal`.
+  std::size_t staged_bytes() const { return staged_bytes_; }
+
+  /// Hands over the staged changes, if any. They stay readable here until `forget_sealed`, which
+  /// must come after their commit and before the next `seal`.
+  std::optional<RowBatch> seal();
+  void forget_sealed() { sealed_.reset(); }
+
+  /// Runs `work`. If it throws, whatever it staged is taken back.
+  void all_or_nothing(const std::function<void()>& work);
+
+ private:
+  void stage(std::string key, std::optional<std::string> value);
+
+  const Storage& storage_;
+  std::string space_;
+  std::shared_ptr<const RowChanges> sealed_;
+  RowChanges staged_;
+  std::size_t staged_bytes_ = 0;
+
+  /// What a write inside `all_or_nothing` replaced.
+  struct Undo {
+    RowChanges::iterator row;
+    bool was_staged;
+    std::optional<std::string> value;
+  };
+  std::optional<std::vector<Undo>> undo_;
+};
+
+}  // namespace ferry

@@ -1,0 +1,73 @@
+#include "core/utf8.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include <simdjson.h>
+
+namespace ferry {
+namespace {
+
+constexpr std::size_t quoted_bytes = 100;
+
+int leading_ones(char byte) { return std::countl_one(static_cast<unsigned char>(byte)); }
+
+/// The bytes of the first character, or nothing if they are not UTF-8.
+std::string_view first_character(std::string_view text) {
+  const auto length = static_cast<std::size_t>(std::max(leading_ones(text.front()), 1));
+  const std::string_view character = text.substr(0, length);
+  return is_utf8(character) ? character : std::string_view();
+}
+
+bool is_control(std::string_view character) {
+  return character < " " || (character >= "\x7f" && character < "\u00a0");
+}
+
+}  // namespace
+
+bool is_utf8(std::string_view text) {
+  // Most text is a short ASCII key, for which the call into SIMD code costs more than it saves.
+  constexpr std::size_t short_text = 32;
+  const auto is_ascii = [](char byte) { return leading_ones(byte) == 0; };
+  if (text.size() <= short_text && std::ranges::all_of(text, is_ascii)) return true;
+  return simdjson::validate_utf8(text.data(), text.size());
+}
+
+std::size_t valid_utf8_prefix(std::string_view text) {
+  std::size_t valid = 0;
+  while (valid < text.size()) {
+    const std::string_view character = first_character(text.substr(valid));
+    if (character.empty()) break;
+    valid += character.size();
+  }
+  return valid;
+}
+
+std::size_t count_code_points(std::string_view text) {
+  const auto starts_character = [](char byte) { return (byte & 0xc0) != 0x80; };
+  return static_cast<std::size_t>(std::ranges::count_if(text, starts_character));
+}
+
+std::size_t count_utf16_units(std::string_view text) {
+  const auto starts_pair = [](char byte) { return (byte & 0xf8) == 0xf0; };
+  return count_code_points(text) +
+         static_cast<std::size_t>(std::ranges::count_if(text, starts_pair));
+}
+
+std::string printable(std::string_view text, std::size_t most_bytes) {
+  std::string out;
+  while (!text.empty()) {
+    const std::string_view character = first_character(text);
+    const std::string_view shown = is_control(character) ? "?" : character;
+    if (out.size() + shown.size() > most_bytes) break;
+    out += shown;
+    text.remove_prefix(std::max<std::size_t>(character.size(), 1));
+  }
+  return out;
+}
+
+std::string in_quotes(std::string_view text) {
+  return '"' + printable(text, quoted_bytes) + (text.size() > quoted_bytes ? "...\"" : "\"");
+}
+
+}  // namespace ferry

@@ -1,0 +1,27 @@
+#include "core/vector_clock.hpp"
+
+namespace ferry {
+
+Counter VectorClock::operator[](ReplicaId replica) const {
+  const auto found = counters_.find(replica);
+  return found == counters_.end() ? Counter{} : found->second;
+}
+
+void VectorClock::include(Dot dot) {
+  if (!covers(dot)) counters_[dot.replica] = dot.counter;
+}
+
+void VectorClock::write(PackWriter& out) const {
+  out.map(counters_.size());
+  for (const auto& [replica, counter] : counters_) out.number(replica).number(counter);
+}
+
+VectorClock VectorClock::read(PackReader& in) {
+  VectorClock clock;
+  for (std::size_t left = in.map(); left > 0; --left) {
+    clock.include({in.number<ReplicaId>(), in.number<Counter>()});
+  }
+  return clock;
+}
+
+}  // namespace ferry

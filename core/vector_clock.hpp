@@ -1,0 +1,29 @@
+#pragma once
+
+#include <map>
+
+#include "core/ids.hpp"
+#include "core/message_pack.hpp"
+
+namespace ferry {
+
+/// The highest counter held of each replica.
+class VectorClock {
+ public:
+  Counter operator[](ReplicaId replica) const;
+  bool covers(Dot dot) const { return dot.counter <= (*this)[dot.replica]; }
+  std::size_t size() const { return counters_.size(); }
+
+  /// Raises the replica's entry to the dot's counter, if it is lower.
+  void include(Dot dot);
+
+  void write(PackWriter& out) const;
+  static VectorClock read(PackReader& in);
+
+  bool operator==(const VectorClock&) const = default;
+
+ private:
+  std::map<ReplicaId, Counter> counters_;
+};
+
+}  // namespace ferry
