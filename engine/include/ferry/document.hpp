@@ -1,0 +1,133 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <ferry/events.hpp>
+#include <ferry/refusal.hpp>
+#include <ferry/result.hpp>
+#include <ferry/status.hpp>
+#include <ferry/transaction.hpp>
+#include <ferry/value.hpp>
+
+namespace ferry {
+
+namespace engine {
+class DocumentCore;
+}
+
+struct DocumentOptions {
+  /// The author of this device's edits. The folder remembers it; empty keeps what it has.
+  std::string user;
+  /// Whether to create the document if the folder holds none.
+  bool create = true;
+  /// Where listeners run. Without one, they run on a thread of the document's own.
+  Executor executor;
+  Logger log;
+};
+
+struct ConnectOptions {
+  /// Asked before each attempt, on the network thread, for a bearer token to send.
+  std::function<std::string()> token;
+};
+
+struct PeerOptions {
+  /// The secret that the document's devices share: any text of 16 characters or more.
+  std::string key;
+};
+
+/// A set of records that can be edited at any time, and syncs whenever it has a link.
+///
+/// Any thread may call it. Edits apply on the caller's thread; disk and network run behind.
+/// Listeners run one at a time, in order, with no lock held, and may call anything here.
+/// Once it is closed or moved from, calls fail with `ErrorCode::closed`.
+class Document {
+ public:
+  /// Opens the document in `folder`, which only one `Document` may have open at a time.
+  static Result<Document> open(const std::filesystem::path& folder, DocumentOptions options = {});
+  /// Makes a document that is gone when it is closed.
+  static Result<Document> open_in_memory(DocumentOptions options = {});
+
+  Document(Document&& other) noexcept;
+  Document& operator=(Document&& other) noexcept;
+  /// Closes it. Call `close` first to learn whether the last flush worked.
+  ~Document();
+
+  /// Flushes, ends all links and frees the folder.
+  Result<> close();
+
+  // Records
+
+  /// The record, or nothing if there is none.
+  Result<std::optional<Value>> get(std::string_view id) const;
+  /// The records of one type, or of all, sorted by id.
+  Result<std::vector<Value>> list(std::string_view type = {}) const;
+
+  /// Runs `edit` and applies what it did, all or nothing. It shows at once. Other threads' calls
+  /// wait for it, and it may only read this document. If it throws, the error is `aborted`.
+  Result<EditId> transact(const std::function<void(Transaction&)>& edit);
+
+  /// Returns once every edit so far is on disk.
+  Result<> flush();
+
+  // Rulings
+
+  /// Waits until the room's ruling on an edit has arrived, by any route.
+  Result<Ruling> wait_for_ruling(EditId edit, std::chrono::milliseconds timeout);
+  /// Calls the listener once, when that ruling has arrived.
+  Subscription on_ruling(EditId edit, std::function<void(const Ruling&)> listener);
+
+  /// The refusals that have not been dismissed, oldest first.
+  Result<std::vector<Refusal>> refusals() const;
+  /// Forgets a refusal.
+  Result<> dismiss(std::uint64_t refusal);
+  /// Makes a refused edit again, guards and all, and dismisses it. If that fails, it is kept.
+  Result<EditId> retry(std::uint64_t refusal);
+
+  // Links. Each returns at once, and keeps trying in the background.
+
+  /// Joins the room at `ws://HOST:PORT/rooms/NAME`, in place of any earlier address. A document
+  /// belongs to the first room that it meets, and refuses a room of another name.
+  Result<> connect(std::string_view url, ConnectOptions options = {});
+  /// Leaves the room.
+  Result<> disconnect();
+
+  /// Accepts peers at `HOST:PORT`, and returns the port. Port 0 picks a free one.
+  Result<std::uint16_t> listen(std::string_view address, const PeerOptions& options);
+  /// Keeps a link to the peer that listens at `HOST:PORT`.
+  Result<> dial(std::string_view address, const PeerOptions& options);
+  /// Closes all peer links, and stops dialling and listening.
+  Result<> hang_up();
+
+  /// Waits, through connecting if need be, until the room has ruled on all that was pending and
+  /// this device has all that the room had.
+  Result<> wait_for_room(std::chrono::milliseconds timeout);
+  /// Waits until there is a peer, and each peer and this device have all that the other had.
+  Result<> wait_for_peers(std::chrono::milliseconds timeout);
+
+  // Events
+
+  Result<Status> status() const;
+
+  Subscription on_change(std::function<void(const Change&)> listener);
+  Subscription on_refusal(std::function<void(const Refusal&)> listener);
+  /// Called when anything in the status but its byte counts has changed. It may skip to the latest.
+  Subscription on_status(std::function<void(const Status&)> listener);
+  Subscription on_progress(std::function<void(const Progress&)> listener);
+  /// Called with what the server sends by `Room::send`.
+  Subscription on_message(std::function<void(const Value&)> listener);
+
+ private:
+  explicit Document(std::shared_ptr<engine::DocumentCore> core);
+
+  std::shared_ptr<engine::DocumentCore> core_;
+};
+
+}  // namespace ferry

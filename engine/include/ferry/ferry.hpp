@@ -1,0 +1,9 @@
+#pragma once
+
+// All of Ferry's public interface.
+#include <ferry/document.hpp>
+#include <ferry/json.hpp>
+#include <ferry/limits.hpp>
+#include <ferry/record.hpp>
+#include <ferry/server.hpp>
+#include <ferry/version.hpp>

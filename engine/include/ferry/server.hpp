@@ -1,0 +1,115 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <ferry/events.hpp>
+#include <ferry/result.hpp>
+#include <ferry/status.hpp>
+#include <ferry/transaction.hpp>
+#include <ferry/value.hpp>
+
+namespace ferry {
+
+namespace engine {
+class HostedRoom;
+class ServerCore;
+}  // namespace engine
+
+/// A push that the room is about to commit.
+struct Proposal {
+  std::string_view room;
+  std::string_view author;   ///< Who made it, as the push claims.
+  std::string_view carrier;  ///< Whose link it came over.
+  const RecordsDiff& records;
+};
+
+/// The app's say in each ruling. `room` holds the records as they would be after the push: read
+/// it, edit it to rewrite the push, or `abort` it to refuse the push with a message. A rule that
+/// throws or makes a bad edit refuses too. It runs on the network thread while the room is locked,
+/// so it must be quick and must not call the `Server` or a `Room`.
+using Rule = std::function<void(const Proposal& proposal, Transaction& room)>;
+
+struct ServerOptions {
+  /// `HOST:PORT`. Port 0 picks a free one.
+  std::string listen = "127.0.0.1:0";
+  Rule rule;
+  /// A room with no clients and no `Room` leaves memory after this long.
+  std::chrono::milliseconds unload_after = std::chrono::seconds(30);
+  /// Where listeners run. Without one, they run on a thread of the server's own.
+  Executor executor;
+  Logger log;
+};
+
+struct RoomStatus {
+  Confirmed confirmed;
+  std::uint64_t clients = 0;
+};
+
+/// One of a server's rooms, which stays loaded while a copy of this lives. Any thread may call it.
+/// Once the server is closed, calls fail with `ErrorCode::closed`.
+class Room {
+ public:
+  /// These two read as `Document`'s do. They may see a ruling that is still on its way to disk.
+  Result<std::optional<Value>> get(std::string_view id) const;
+  Result<std::vector<Value>> list(std::string_view type = {}) const;
+
+  /// Commits an edit, all or nothing, without asking the rule.
+  Result<> transact(const std::function<void(Transaction&)>& edit);
+  /// Returns once every ruling so far is on disk.
+  Result<> flush();
+
+  /// Sends a message to the clients that are connected now, after the rulings made so far.
+  /// It is not stored, and peers do not carry it.
+  Result<> send(Value message);
+
+  Result<RoomStatus> status() const;
+
+  /// Reports changes once they are on disk, for as long as the room stays loaded. `local` ones
+  /// come from `transact`.
+  Subscription on_change(std::function<void(const Change&)> listener);
+
+ private:
+  friend class Server;
+  explicit Room(std::shared_ptr<engine::HostedRoom> room);
+
+  std::shared_ptr<engine::HostedRoom> room_;
+};
+
+/// Hosts rooms at `ws://HOST:PORT/rooms/NAME`, all in one store. Any thread may call it.
+/// A room's name has 1 to 128 letters, digits and `-_.~:@`, and does not start with a dot.
+class Server {
+ public:
+  /// Opens or creates the store in `folder`, and starts listening.
+  static Result<Server> open(const std::filesystem::path& folder, ServerOptions options = {});
+
+  Server(Server&& other) noexcept;
+  Server& operator=(Server&& other) noexcept;
+  /// Closes it.
+  ~Server();
+
+  /// Flushes every room, ends all links and frees the folder.
+  Result<> close();
+
+  /// `ws://HOST:PORT`, with the port that was picked.
+  std::string url() const;
+
+  /// Loads a room. It exists on first use.
+  Result<Room> room(std::string_view name);
+  /// The names of the rooms that are in memory, sorted.
+  std::vector<std::string> loaded_rooms() const;
+
+ private:
+  explicit Server(std::shared_ptr<engine::ServerCore> core);
+
+  std::shared_ptr<engine::ServerCore> core_;
+};
+
+}  // namespace ferry

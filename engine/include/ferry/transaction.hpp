@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <ferry/value.hpp>
+
+namespace ferry {
+
+namespace engine {
+class TransactionState;
+}
+
+/// Edits that happen together or not at all. It is valid only inside the function it is passed to.
+///
+/// The first call that fails makes the whole transaction fail with its error, and later calls do
+/// nothing, so there is nothing to check along the way.
+class Transaction {
+ public:
+  explicit Transaction(engine::TransactionState& state) : state_(state) {}
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction() = default;
+
+  /// The record with this transaction's edits so far, or nothing if there is none.
+  std::optional<Value> get(std::string_view id);
+
+  /// Creates a record, or makes an existing one equal to this. Only the fields that differ are
+  /// sent, so concurrent edits of other fields survive.
+  void put(Value record);
+
+  /// Sets one field of an existing record, creating objects on the way to it if they are missing.
+  /// Of two concurrent sets, the later to reach the room wins.
+  void assign(std::string_view id, const Path& path, Value value);
+
+  /// Adds text to the end of a string, or an array's items to the end of an array. The room refuses
+  /// it as `altered` if the field's length has changed by then.
+  void append(std::string_view id, const Path& path, Value tail);
+
+  /// Removes one field of an existing record, if it has it. An array's item becomes null.
+  void unset(std::string_view id, const Path& path);
+
+  /// Removes a record, if there is one.
+  void remove(std::string_view id);
+
+  /// Guards: the transaction stands only if the field had this value, or the record or field was
+  /// absent, before it. They are checked here and now, and again by the room.
+  void expect(std::string_view id, const Path& path, Value value);
+  void expect_absent(std::string_view id, const Path& path = {});
+
+  /// Makes the transaction fail with `ErrorCode::aborted` and this message.
+  void abort(std::string message);
+
+  /// Whether a call has failed.
+  bool failed() const;
+
+ private:
+  engine::TransactionState& state_;
+};
+
+}  // namespace ferry

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+// Parsing needs no loop. Bad text throws `ErrorCode::invalid` with the cause.
+namespace ferry::net {
+
+struct Address {
+  std::string host;  ///< A name, or an IPv4 or IPv6 address without brackets.
+  std::uint16_t port = 0;
+
+  bool operator==(const Address&) const = default;
+};
+
+/// `HOST:PORT`, or `[IPV6]:PORT`.
+Address parse_address(std::string_view text);
+std::string to_string(const Address& address);
+
+struct Url {
+  Address address;
+  std::string path;   ///< From the first slash, as written.
+  std::string query;  ///< After the question mark, if any.
+};
+
+/// `ws://HOST[:PORT]/PATH[?QUERY]`. Errors never repeat the query, which may hold a secret.
+Url parse_url(std::string_view text);
+
+}  // namespace ferry::net
