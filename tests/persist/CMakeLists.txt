@@ -1,0 +1,3 @@
+ferry_add_tests(persist
+  SOURCES group_commit_test.cpp lmdb_storage_test.cpp storage_test.cpp
+  LIBRARIES ferry_persist PkgConfig::lmdb)

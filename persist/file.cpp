@@ -1,0 +1,86 @@
+#include "persist/file.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <system_error>
+
+#include "core/failure.hpp"
+
+namespace ferry::persist {
+namespace {
+
+[[noreturn]] void fail_with_errno(const char* verb, const std::filesystem::path& path) {
+  const std::string cause = std::generic_category().message(errno);
+  fail(ErrorCode::storage, "cannot {} {}: {}", verb, path.string(), cause);
+}
+
+void sync_parent(const std::filesystem::path& path) {
+  File(path.has_parent_path() ? path.parent_path() : ".", O_RDONLY | O_DIRECTORY).sync();
+}
+
+}  // namespace
+
+File::File(std::filesystem::path path, int flags)
+    : path_(std::move(path)),
+      descriptor_(::open(path_.c_str(), flags | O_CLOEXEC, S_IRUSR | S_IWUSR)) {
+  if (descriptor_ < 0) fail_with_errno("open", path_);
+}
+
+File::~File() {
+  // Closing alone would leave the lock with any child that is between fork and exec.
+  if (is_locked_) ::flock(descriptor_, LOCK_UN);
+  ::close(descriptor_);
+}
+
+std::uint64_t File::size() const {
+  struct stat status{};
+  if (::fstat(descriptor_, &status) != 0) fail_with_errno("measure", path_);
+  return static_cast<std::uint64_t>(status.st_size);
+}
+
+bool File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const auto count = ::pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count == 0) return false;
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) fail_with_errno("read", path_);
+    bytes = bytes.subspan(static_cast<std::size_t>(count));
+    offset += static_cast<std::uint64_t>(count);
+  }
+  return true;
+}
+
+void File::sync() const {
+  // EINVAL comes from file systems that have no way, and no need, to sync a folder.
+  if (::fsync(descriptor_) != 0 && errno != EINVAL) fail_with_errno("sync", path_);
+}
+
+bool File::try_lock() {
+  is_locked_ = ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0;
+  if (!is_locked_ && errno != EWOULDBLOCK) fail_with_errno("lock", path_);
+  return is_locked_;
+}
+
+void make_folders(const std::filesystem::path& folder) {
+  std::filesystem::path so_far;
+  for (const std::filesystem::path& part : folder) {
+    so_far /= part;
+    if (std::error_code ignored; std::filesystem::exists(so_far, ignored)) continue;
+    if (::mkdir(so_far.c_str(), S_IRWXU) != 0 && errno != EEXIST) {
+      fail_with_errno("make the folder", so_far);
+    }
+    sync_parent(so_far);
+  }
+}
+
+void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to) {
+  if (std::rename(from.c_str(), to.c_str()) != 0) fail_with_errno("rename", from);
+  sync_parent(to);
+}
+
+}  // namespace ferry::persist
