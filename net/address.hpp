@@ -27,4 +27,7 @@ struct Url {
 /// `ws://HOST[:PORT]/PATH[?QUERY]`. Errors never repeat the query, which may hold a secret.
 Url parse_url(std::string_view text);
 
+/// Whether it has no space and no control character, and so cannot break out of an HTTP header.
+bool is_one_word(std::string_view text);
+
 }  // namespace ferry::net

@@ -1,0 +1,98 @@
+#include "net/listener.hpp"
+
+#include <list>
+
+#include "core/failure.hpp"
+#include "net/limits.hpp"
+#include "net/tcp.hpp"
+#include "net/tls.hpp"
+#include "net/web_socket_connection.hpp"
+
+namespace ferry::net {
+
+/// A callback may destroy the listener, so whatever calls one first takes a share in this.
+class Listener::State : public std::enable_shared_from_this<State> {
+ public:
+  State(Loop& loop, ListenOptions options) : loop_(loop), options_(std::move(options)) {
+    if (options_.key) tls_.emplace(*options_.key, TlsRole::listener);
+    acceptor_ = std::make_unique<TcpAcceptor>(loop, options_.address,
+                                              [this](auto stream) { greet(std::move(stream)); });
+  }
+
+  std::uint16_t port() const { return acceptor_->port(); }
+
+  void stop() {
+    acceptor_.reset();
+    for (const Handshake& handshake : handshakes_) handshake.socket->stream().abort();
+    handshakes_.clear();
+  }
+
+ private:
+  struct Handshake {
+    Handshake(Loop& loop, std::unique_ptr<ByteStream> stream)
+        : socket(std::make_unique<WebSocket>(loop, std::move(stream))), deadline(loop) {}
+
+    std::unique_ptr<WebSocket> socket;
+    Timer deadline;
+  };
+  using Handshakes = std::list<Handshake>;
+
+  void greet(Result<std::unique_ptr<ByteStream>> accepted) {
+    if (!accepted) {
+      report(accepted.error());
+      return;
+    }
+    auto stream = tls_ ? tls_->wrap(std::move(*accepted)) : std::move(*accepted);
+    const auto handshake = handshakes_.emplace(handshakes_.end(), loop_, std::move(stream));
+    handshake->deadline.start(options_.timing.handshake_time, [this, handshake] {
+      drop(handshake, fmt::format("it took over {} ms", options_.timing.handshake_time.count()));
+    });
+    handshake->socket->accept(
+        [this](std::string_view path) { return shared_from_this()->serves(path); },
+        [this, handshake](const Result<std::string>& path) { conclude(handshake, path); });
+
+    // Dropping the oldest, not the newest, means that silent strangers cannot lock others out.
+    if (handshakes_.size() > limits::unfinished_handshakes) {
+      drop(handshakes_.begin(), "too many others are waiting");
+    }
+  }
+
+  bool serves(std::string_view path) const { return !options_.serves || options_.serves(path); }
+
+  void drop(Handshakes::iterator handshake, std::string why) {
+    handshake->socket->stream().abort();
+    conclude(handshake, Error{ErrorCode::network, std::move(why)});
+  }
+
+  void conclude(Handshakes::iterator handshake, const Result<std::string>& path) {
+    std::unique_ptr<WebSocket> socket = std::move(handshake->socket);
+    handshakes_.erase(handshake);
+    if (path) {
+      shared_from_this()->options_.on_connection(
+          make_connection(loop_, std::move(socket), options_.timing), *path);
+    } else {
+      report({path.error().code,
+              fmt::format("the handshake with {} failed: {}", socket->stream().remote_address(),
+                          path.error().message)});
+    }
+  }
+
+  void report(const Error& why) {
+    if (options_.on_failure) shared_from_this()->options_.on_failure(why);
+  }
+
+  Loop& loop_;
+  ListenOptions options_;
+  std::optional<Tls> tls_;
+  Handshakes handshakes_;  ///< The oldest first.
+  std::unique_ptr<TcpAcceptor> acceptor_;
+};
+
+Listener::Listener(Loop& loop, ListenOptions options)
+    : state_(std::make_shared<State>(loop, std::move(options))) {}
+
+Listener::~Listener() { state_->stop(); }
+
+std::uint16_t Listener::port() const { return state_->port(); }
+
+}  // namespace ferry::net

@@ -1,0 +1,25 @@
+#include "net/peer_key.hpp"
+
+#include "tests/support/checks.hpp"
+
+namespace ferry::test {
+namespace {
+
+TEST_CASE("a key is stretched as the wire protocol says") {
+  std::string hex;
+  for (const auto byte : net::derive_peer_key("sixteen letters!").bytes) {
+    hex += fmt::format("{:02x}", byte);
+  }
+  // Python: hashlib.scrypt(text, salt=b"ferry peer key 1", n=16384, r=8, p=1, dklen=32)
+  CHECK(hex == "780190a09bc0756c4595f312103e0f5232eb9849fce35b2cd18e781165a02f92");
+}
+
+TEST_CASE("a key's length is counted in characters") {
+  const std::string fifteen = "ééééééééééééééé";
+  check_fails([&] { net::derive_peer_key(fifteen); }, ErrorCode::invalid, "15 characters");
+  CHECK(net::derive_peer_key(fifteen + "a") != net::derive_peer_key(fifteen + "b"));
+  check_fails([&] { net::derive_peer_key(fifteen + "\xff"); }, ErrorCode::invalid, "UTF-8");
+}
+
+}  // namespace
+}  // namespace ferry::test
