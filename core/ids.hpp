@@ -13,6 +13,7 @@ namespace ferry {
 enum class ReplicaId : std::uint64_t {};
 /// Numbers a replica's updates from 1. Zero means none.
 enum class Counter : std::uint64_t {};
+inline constexpr Counter last_counter{std::numeric_limits<std::uint64_t>::max()};
 /// Orders updates: it follows causality first and the wall clock second.
 enum class Stamp : std::uint64_t {};
 /// One unbroken run of a room, named for the microsecond at which it began.

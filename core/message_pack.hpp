@@ -107,4 +107,24 @@ class PackReader {
 std::string pack(const Value& value);
 Value unpack(std::string_view bytes);
 
+/// A type that writes itself as one item, and reads itself back.
+template <class T>
+concept Packable = requires(const T& item, PackWriter& out, PackReader& in) {
+  item.write(out);
+  { T::read(in) } -> std::same_as<T>;
+};
+
+template <Packable T>
+std::string pack(const T& item) {
+  PackWriter out;
+  item.write(out);
+  return out.take();
+}
+
+template <Packable T>
+T unpack_as(std::string_view bytes) {
+  PackReader in(bytes);
+  return T::read(in);
+}
+
 }  // namespace ferry

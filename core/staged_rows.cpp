@@ -74,7 +74,7 @@ void StagedRows::scan(std::string_view from, std::string_view to, const Visitor&
       const auto& change = (layer->next++)->second;
       value = change ? &*change : nullptr;
     }
-    if (value != nullptr) visit(key, *value);
+    if (value != nullptr && !visit(key, *value)) return;
     if (is_stored) stored.advance();
   }
 }

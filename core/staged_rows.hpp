@@ -10,12 +10,13 @@ namespace ferry {
 /// code reads and writes here; whoever drives it takes the changes away to commit them.
 class StagedRows {
  public:
-  using Visitor = std::function<void(std::string_view key, std::string_view value)>;
+  /// Returns whether to go on. It may read, but not write.
+  using Visitor = std::function<bool(std::string_view key, std::string_view value)>;
 
   StagedRows(const Storage& storage, std::string space);
 
   std::optional<std::string> read(std::string_view key) const;
-  /// Visits the rows with `from <= key < to` in order. The visitor may read, but not write.
+  /// Visits the rows with `from <= key < to` in order.
   void scan(std::string_view from, std::string_view to, const Visitor& visit) const;
 
   void write(std::string key, std::string value) { stage(std::move(key), std::move(value)); }

@@ -12,10 +12,13 @@ constexpr std::size_t quoted_bytes = 100;
 
 int leading_ones(char byte) { return std::countl_one(static_cast<unsigned char>(byte)); }
 
+std::size_t first_character_size(std::string_view text) {
+  return static_cast<std::size_t>(std::max(leading_ones(text.front()), 1));
+}
+
 /// The bytes of the first character, or nothing if they are not UTF-8.
 std::string_view first_character(std::string_view text) {
-  const auto length = static_cast<std::size_t>(std::max(leading_ones(text.front()), 1));
-  const std::string_view character = text.substr(0, length);
+  const std::string_view character = text.substr(0, first_character_size(text));
   return is_utf8(character) ? character : std::string_view();
 }
 
@@ -52,6 +55,15 @@ std::size_t count_utf16_units(std::string_view text) {
   const auto starts_pair = [](char byte) { return (byte & 0xf8) == 0xf0; };
   return count_code_points(text) +
          static_cast<std::size_t>(std::ranges::count_if(text, starts_pair));
+}
+
+std::string_view skip_utf16_units(std::string_view text, std::size_t units) {
+  for (std::size_t skipped = 0; skipped < units && !text.empty();) {
+    const std::string_view character = text.substr(0, first_character_size(text));
+    skipped += count_utf16_units(character);
+    text.remove_prefix(character.size());
+  }
+  return text;
 }
 
 std::string printable(std::string_view text, std::size_t most_bytes) {

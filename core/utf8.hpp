@@ -11,9 +11,11 @@ bool is_utf8(std::string_view text);
 /// The length in bytes of the longest start of `text` that is valid UTF-8.
 std::size_t valid_utf8_prefix(std::string_view text);
 
-/// These two take valid UTF-8.
+/// These three take valid UTF-8.
 std::size_t count_code_points(std::string_view text);
 std::size_t count_utf16_units(std::string_view text);
+/// What is left after the characters that start within the first `units` UTF-16 units.
+std::string_view skip_utf16_units(std::string_view text, std::size_t units);
 
 /// Valid UTF-8 on one line, of at most `most_bytes`. Bad bytes and control characters become '?'.
 std::string printable(std::string_view text, std::size_t most_bytes);

@@ -87,8 +87,8 @@ inline constexpr std::chrono::microseconds room_batch_interval{16'667};
 
 // Memory.
 
-/// Decoded rows that each table keeps for reuse.
-inline constexpr std::size_t cached_rows = 16'384;
+/// The stored size of the rows that each table keeps decoded, for reuse.
+inline constexpr std::size_t cached_row_bytes = 8 * mib;
 /// A scan copies about this much at a time, so that no LMDB reader lives long.
 inline constexpr std::size_t scan_page_bytes = 256 * kib;
 /// When listeners fall this far behind, change events merge and other events are dropped.

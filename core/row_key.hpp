@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "core/ids.hpp"
+
+namespace ferry {
+
+/// The first byte of a row's key. All are listed here, so that no two layers pick the same one.
+enum class Table : char {
+  identity = 'I',
+  confirmed_head = 'H',
+  terms = 'T',
+  records = 'R',
+  records_by_clock = 'r',
+  tombstones = 'X',
+  tombstones_by_clock = 'x',
+  decided = 'D',
+  decided_by_clock = 'd',
+  refusal_notes = 'F',
+  refusal_notes_by_clock = 'f',
+  pending = 'P',
+  pending_head = 'p',
+  speculation = 'S',
+  kept_refusals = 'K',
+  kept_refusals_head = 'k',
+};
+
+inline constexpr std::size_t key_number_bytes = 8;
+
+/// Eight bytes, most significant first, so that keys sort as their numbers do.
+std::string key_number(std::uint64_t number);
+template <Numbered Number>
+std::string key_number(Number number) {
+  return key_number(raw(number));
+}
+/// Reads the number that `bytes` start with.
+std::uint64_t read_key_number(std::string_view bytes);
+
+std::string row_key(Table table, std::string_view rest = {});
+
+/// The least key that is greater than every key that starts with `prefix`.
+std::string end_of_prefix(std::string prefix);
+
+}  // namespace ferry

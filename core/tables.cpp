@@ -1,0 +1,32 @@
+#include "core/tables.hpp"
+
+#include <ranges>
+
+namespace ferry {
+
+Cache::Cache(Tables& tables) : rows_(tables.rows()) { tables.caches_.push_back(this); }
+
+void Tables::all_or_nothing(const std::function<void()>& work) {
+  write_back();
+  try {
+    rows_.all_or_nothing([&] {
+      work();
+      write_back();
+    });
+  } catch (...) {
+    for (Cache* cache : caches_) cache->forget();
+    throw;
+  }
+}
+
+std::optional<RowBatch> Tables::seal() {
+  write_back();
+  return rows_.seal();
+}
+
+// Newest first, since a cache may write through one that was made before it.
+void Tables::write_back() {
+  for (Cache* cache : std::views::reverse(caches_)) cache->write_back();
+}
+
+}  // namespace ferry

@@ -1,0 +1,110 @@
+#include "rebase/clocked_table.hpp"
+
+#include "core/failure.hpp"
+#include "core/hash.hpp"
+
+namespace ferry::rebase {
+namespace {
+
+ClockedRow decode(std::string_view key, std::string_view value) {
+  return {std::string(key), Clock{read_key_number(value)},
+          std::string(value.substr(key_number_bytes))};
+}
+
+Clock clock_in(std::string_view index_key) { return Clock{read_key_number(index_key.substr(1))}; }
+std::string_view key_in(std::string_view index_key) {
+  return index_key.substr(1 + key_number_bytes);
+}
+
+}  // namespace
+
+ClockedTable::ClockedTable(Tables& tables, Table table, Table by_clock)
+    : rows_(tables.rows()), table_(table), by_clock_(by_clock), totals_(tables, by_clock) {}
+
+std::optional<ClockedRow> ClockedTable::find(std::string_view key) const {
+  const auto value = rows_.read(row_key(table_, key));
+  return value ? std::optional(decode(key, *value)) : std::nullopt;
+}
+
+std::vector<ClockedRow> ClockedTable::scan(std::string_view prefix, std::string_view from) const {
+  std::vector<ClockedRow> found;
+  rows_.scan(row_key(table_, std::max(prefix, from)), end_of_prefix(row_key(table_, prefix)),
+             [&](std::string_view key, std::string_view value) {
+               found.push_back(decode(key.substr(1), value));
+               return true;
+             });
+  return found;
+}
+
+std::vector<ClockedRow> ClockedTable::since(Clock clock) const {
+  std::vector<ClockedRow> found;
+  rows_.scan(index_key(successor(clock)), end_of_prefix(row_key(by_clock_)),
+             [&](std::string_view key, std::string_view /*nothing*/) {
+               auto row = find(key_in(key));
+               if (!row) fail(ErrorCode::damaged, "an index of the store names a missing row");
+               found.push_back(std::move(*row));
+               return true;
+             });
+  return found;
+}
+
+void ClockedTable::put(std::string_view key, Clock changed, std::string_view content) {
+  if (size() > 0) {
+    if (const auto old = find(key)) unlist(*old);
+  }
+  Totals& totals = totals_.edit();
+  totals = {totals.rows + 1, Digest{raw(totals.digest) + hash_bytes(content)}};
+  rows_.write(row_key(table_, key), key_number(changed).append(content));
+  rows_.write(index_key(changed, key), {});
+}
+
+void ClockedTable::erase(std::string_view key) {
+  const auto old = size() > 0 ? find(key) : std::nullopt;
+  if (!old) return;
+  unlist(*old);
+  rows_.erase(row_key(table_, key));
+}
+
+void ClockedTable::erase_through(Clock clock) {
+  std::vector<std::string> keys;
+  rows_.scan(index_key({}), index_key(successor(clock)),
+             [&](std::string_view key, std::string_view /*nothing*/) {
+               keys.emplace_back(key_in(key));
+               return true;
+             });
+  for (const std::string& key : keys) erase(key);
+}
+
+Clock ClockedTable::prune_to(std::uint64_t kept) {
+  Clock last{};
+  std::uint64_t left = size();
+  if (left <= kept) return last;
+  rows_.scan(index_key({}), end_of_prefix(row_key(by_clock_)),
+             [&](std::string_view key, std::string_view /*nothing*/) {
+               last = clock_in(key);
+               return --left > kept;
+             });
+  erase_through(last);
+  return last;
+}
+
+std::string ClockedTable::index_key(Clock clock, std::string_view key) const {
+  return row_key(by_clock_, key_number(clock)).append(key);
+}
+
+void ClockedTable::unlist(const ClockedRow& row) {
+  Totals& totals = totals_.edit();
+  totals = {totals.rows - 1, Digest{raw(totals.digest) - hash_bytes(row.content)}};
+  rows_.erase(index_key(row.changed, row.key));
+}
+
+void ClockedTable::Totals::write(PackWriter& out) const {
+  out.array(2).number(rows).number(digest);
+}
+
+ClockedTable::Totals ClockedTable::Totals::read(PackReader& in) {
+  in.array_of(2);
+  return {in.number(), in.number<Digest>()};
+}
+
+}  // namespace ferry::rebase

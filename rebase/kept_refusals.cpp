@@ -1,0 +1,79 @@
+#include "rebase/kept_refusals.hpp"
+
+#include "core/failure.hpp"
+#include "rebase/diff_json.hpp"
+#include "rebase/ruling.hpp"
+
+namespace ferry::rebase {
+namespace {
+
+constexpr std::size_t refusal_items = 8;
+
+std::string key_of(std::uint64_t id) { return row_key(Table::kept_refusals, key_number(id)); }
+
+}  // namespace
+
+Refusal KeptRefusal::to_public() const {
+  return {id,
+          {raw(dot.replica), raw(dot.counter)},
+          ruling.outcome,
+          ruling.reason,
+          ruling.message,
+          to_value(request.diff)};
+}
+
+void KeptRefusal::write(PackWriter& out) const {
+  write_ruling(out.array(refusal_items).number(id).number(dot.replica).number(dot.counter), ruling);
+  request.write(out);
+}
+
+KeptRefusal KeptRefusal::read(PackReader& in) {
+  in.array_of(refusal_items);
+  return {in.number(),
+          {in.number<ReplicaId>(), in.number<Counter>()},
+          read_ruling(in),
+          Request::read(in)};
+}
+
+std::vector<Refusal> KeptRefusals::list() const {
+  std::vector<Refusal> refusals;
+  const std::string prefix = row_key(Table::kept_refusals);
+  rows_.scan(prefix, end_of_prefix(prefix), [&](std::string_view /*key*/, std::string_view value) {
+    refusals.push_back(unpack_as<KeptRefusal>(value).to_public());
+    return true;
+  });
+  return refusals;
+}
+
+KeptRefusal KeptRefusals::get(std::uint64_t id) const { return unpack_as<KeptRefusal>(row_of(id)); }
+
+Refusal KeptRefusals::keep(Dot dot, Ruling ruling, Request request) {
+  Head& head = head_.edit();
+  ++head.count;
+  const KeptRefusal kept{++head.last_id, dot, std::move(ruling), std::move(request)};
+  rows_.write(key_of(kept.id), pack(kept));
+  return kept.to_public();
+}
+
+void KeptRefusals::dismiss(std::uint64_t id) {
+  row_of(id);
+  --head_.edit().count;
+  rows_.erase(key_of(id));
+}
+
+std::string KeptRefusals::row_of(std::uint64_t id) const {
+  auto row = rows_.read(key_of(id));
+  if (!row) fail(ErrorCode::not_found, "there is no refusal {}", id);
+  return std::move(*row);
+}
+
+void KeptRefusals::Head::write(PackWriter& out) const {
+  out.array(2).number(count).number(last_id);
+}
+
+KeptRefusals::Head KeptRefusals::Head::read(PackReader& in) {
+  in.array_of(2);
+  return {in.number(), in.number()};
+}
+
+}  // namespace ferry::rebase

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <map>
+
+#include "core/row_cache.hpp"
+#include "core/vector_clock.hpp"
+#include "rebase/push.hpp"
+
+namespace ferry::rebase {
+
+struct PendingPush {
+  PushPtr push;
+  bool is_own = false;  ///< Made in this folder, so a refusal of it is kept here.
+};
+
+/// The pushes that the room has not ruled on yet, in the order the view applies them.
+///
+/// They are read from the store when a link first needs them. Opening and editing never do.
+class PendingPushes final : public Cache {
+ public:
+  using InOrder = std::map<PushOrder, PendingPush>;
+  using OpsInOrder = std::map<PushOrder, const RecordOp*>;
+
+  explicit PendingPushes(Tables& tables) : Cache(tables), head_(tables, Table::pending_head) {}
+
+  std::uint64_t size() { return head_->count; }
+  /// The highest stamp of any push that has ever been here.
+  Stamp highest_stamp() { return head_->highest_stamp; }
+
+  /// The push must not be here yet. Throws `too_large`, and changes nothing, if there is no room.
+  void insert(PendingPush pending);
+  void erase(const Push& push);
+
+  // These load the pushes.
+
+  bool contains(Dot dot) { return index().by_dot.contains(dot); }
+  const InOrder& in_order() { return index().in_order; }
+  /// What the pushes do to one record; nullptr if none touches it.
+  const OpsInOrder* ops_on(std::string_view id);
+  /// The highest counter of each replica.
+  VectorClock heads();
+  /// The pushes of `last`'s replica up to it, in order.
+  std::vector<PendingPush> through(Dot last);
+
+  void write_back() override {}
+  void forget() noexcept override { index_.reset(); }
+
+ private:
+  struct Head {
+    std::uint64_t count = 0;
+    Stamp highest_stamp{};
+
+    void write(PackWriter& out) const;
+    static Head read(PackReader& in);
+  };
+
+  struct Index {
+    InOrder in_order;
+    std::map<Dot, const PendingPush*> by_dot;
+    StringMap<OpsInOrder> by_record;
+
+    void add(PendingPush pending);
+    void drop(const Push& push);
+  };
+
+  Index& index();
+
+  SingleRow<Head> head_;
+  std::optional<Index> index_;
+};
+
+}  // namespace ferry::rebase

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "rebase/confirmed_state.hpp"
+#include "rebase/judge.hpp"
+
+namespace ferry::rebase {
+
+/// The room's side of the record lane. Each call that changes it does all or nothing.
+class RoomRecords {
+ public:
+  /// Starts a new term. `salt` is random.
+  RoomRecords(Tables& tables, Retention retention, WallTime now, std::uint64_t salt);
+
+  ConfirmedState& confirmed() { return confirmed_; }
+
+  /// Hears where a device stands. If that is in a history that this room lost, and would pass for
+  /// ahead of it, the room starts a term that outranks it.
+  void meet(Position theirs, WallTime now);
+
+  /// Rules on each push that has had no ruling. If `changes` is given, it gets their net effect.
+  void rule_on(std::span<const PushPtr> pushes, const RuleHook& rule, RecordsDiff* changes);
+
+  /// Commits an edit by the server's own code, drafted on the records as they are now.
+  void commit(const Edit& edit);
+
+ private:
+  void start_term(Term above, WallTime now);
+  void take(const RulingEntry& entry, std::span<const RecordChange> changes);
+
+  Tables& tables_;
+  ConfirmedState confirmed_;
+  std::uint64_t salt_;
+};
+
+}  // namespace ferry::rebase

@@ -1,0 +1,81 @@
+#include "rebase/term_history.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+namespace ferry::rebase {
+
+bool TermHistory::contains(Position position, Clock end) const {
+  const auto last = last_clock_of(position.term, end);
+  return last && position.clock <= *last;
+}
+
+bool TermHistory::has_forgotten(const TermHistory& other) const {
+  return origin_ == other.origin_ && !starts_.empty() && other.latest() < starts_.front().term;
+}
+
+Clock TermHistory::fork_from(Clock end, const TermHistory& other, Clock other_end) const {
+  for (const Position start : std::views::reverse(starts_)) {
+    if (const auto theirs = other.last_clock_of(start.term, other_end)) {
+      return std::min(*theirs, last_clock_of(start.term, end).value_or(end));
+    }
+  }
+  return {};
+}
+
+TermHistory TermHistory::since(Term term) const {
+  TermHistory part;
+  part.origin_ = origin_;
+  part.starts_.assign(std::ranges::lower_bound(starts_, term, {}, &Position::term), starts_.end());
+  return part;
+}
+
+void TermHistory::start(Position first, std::size_t most) {
+  if (starts_.empty()) origin_ = first.term;
+  starts_.push_back(first);
+  if (starts_.size() > most) {
+    starts_.erase(starts_.begin(), starts_.end() - static_cast<std::ptrdiff_t>(most));
+  }
+}
+
+void TermHistory::extend(const TermHistory& later, std::size_t most) {
+  for (const Position first : later.starts_) {
+    if (first.term > latest()) start(first, most);
+  }
+}
+
+std::optional<Clock> TermHistory::last_clock_of(Term term, Clock end) const {
+  auto found = std::ranges::lower_bound(starts_, term, {}, &Position::term);
+  if (found == starts_.end() || found->term != term) return std::nullopt;
+  return ++found == starts_.end() ? end : Clock{raw(found->clock) - 1};
+}
+
+void TermHistory::write(PackWriter& out) const {
+  out.array(2).number(origin_).array(starts_.size());
+  for (const Position start : starts_) write_position(out, start);
+}
+
+TermHistory TermHistory::read(PackReader& in) {
+  TermHistory history;
+  in.array_of(2);
+  history.origin_ = in.number<Term>();
+  const std::size_t count = in.array();
+  if (count > limits::terms) in.refuse("there are too many terms");
+  for (Position last; history.starts_.size() < count; last = history.starts_.back()) {
+    const Position start = read_position(in);
+    if (start.term <= last.term || start.clock <= last.clock) in.refuse("terms are out of order");
+    history.starts_.push_back(start);
+  }
+  return history;
+}
+
+void write_position(PackWriter& out, Position position) {
+  out.array(2).number(position.term).number(position.clock);
+}
+
+Position read_position(PackReader& in) {
+  in.array_of(2);
+  return {in.number<Term>(), in.number<Clock>()};
+}
+
+}  // namespace ferry::rebase

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "rebase/clocked_table.hpp"
+#include "rebase/term_history.hpp"
+
+// The forms in which confirmed state travels.
+namespace ferry::rebase {
+
+/// Where a copy of confirmed state stands.
+struct Standing {
+  Position position;
+  Digest digest{};
+
+  void write(PackWriter& out) const;
+  static Standing read(PackReader& in);
+
+  bool operator==(const Standing&) const = default;
+};
+
+/// A `RulingEntry` in packed form, shared by all the links that it goes out on.
+using PackedRuling = std::shared_ptr<const std::string>;
+
+/// The latest rulings of one term, one for each clock up to `to`.
+struct Rulings {
+  Standing to;
+  std::vector<PackedRuling> entries;
+
+  Position from() const {
+    return {to.position.term, Clock{raw(to.position.clock) - entries.size()}};
+  }
+
+  void write(PackWriter& out) const;
+  static Rulings read(PackReader& in);
+};
+
+/// Every row that changed after `from`. With no `from` it is a snapshot, which replaces all.
+struct Delta {
+  std::optional<Position> from;
+  Standing to;
+  TermHistory terms;  ///< From the term of `from` on.
+  Clock tombstone_horizon{};
+  Clock refusal_horizon{};
+  std::uint64_t schema_version = 0;
+  std::vector<ClockedRow> records;     ///< Canonical records by id.
+  std::vector<ClockedRow> tombstones;  ///< Nothing by id.
+  std::vector<ClockedRow> decided;     ///< `Decided` by `decided_key`.
+  std::vector<ClockedRow> refusals;    ///< `RefusalNote` by `refusal_key`.
+
+  void write(PackWriter& out) const;
+  /// Checks every row.
+  static Delta read(PackReader& in);
+};
+
+std::string decided_key(ReplicaId replica);
+std::string refusal_key(Dot last);
+
+}  // namespace ferry::rebase
