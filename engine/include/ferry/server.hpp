@@ -68,7 +68,7 @@ class Room {
 
   /// Sends a message to the clients that are connected now, after the rulings made so far.
   /// It is not stored, and peers do not carry it.
-  Result<> send(Value message);
+  Result<> send(const Value& message);
 
   Result<RoomStatus> status() const;
 

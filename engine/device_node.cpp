@@ -1,0 +1,198 @@
+#include "engine/device_node.hpp"
+
+#include <set>
+
+#include "core/failure.hpp"
+#include "engine/room_name.hpp"
+#include "rebase/records_diff.hpp"
+
+namespace ferry::engine {
+
+DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, NodeTuning tuning)
+    : Node(storage, ""),
+      replica_(replica),
+      push_batch_bytes_(tuning.push_batch_bytes),
+      identity_(tables(), Table::identity),
+      records_(tables(), replica, tuning.retention) {}
+
+void DeviceNode::set_user(std::string_view user) {
+  if (user != identity_->user) identity_.edit().user = user;
+}
+
+Dot DeviceNode::edit(const std::function<void(rebase::Draft&)>& make, WallTime now) {
+  rebase::Draft draft([this](std::string_view id) { return records_.view().get(id); });
+  make(draft);
+  rebase::Edit edit = std::move(draft).finish();
+  if (edit.request.diff.empty()) return {};
+  const rebase::PushPtr push = records_.push(edit, user(), now);
+  for (auto& [id, link] : links()) link.feed.rewind_to(push->order());
+  announce({std::move(edit.changes)}, Origin::local);
+  return push->dot;
+}
+
+Dot DeviceNode::retry(std::uint64_t refusal, WallTime now) {
+  const rebase::KeptRefusal kept = records_.refusals().get(refusal);
+  const bool did_part = kept.ruling.outcome != Outcome::discard;
+  const Dot dot = edit([&](rebase::Draft& draft) { draft.redo(kept.request, did_part); }, now);
+  records_.refusals().dismiss(refusal);
+  return dot;
+}
+
+std::uint64_t DeviceNode::probe(Role far_role) { return ++last_probe(far_role); }
+
+bool DeviceNode::is_answered(Role far_role, std::uint64_t probe) {
+  bool is_any = false;
+  for (const auto& [id, link] : links()) {
+    if (link.far_role != far_role) continue;
+    if (link.probe_answered < probe) return false;
+    is_any = true;
+  }
+  return is_any;
+}
+
+std::size_t DeviceNode::count_greeted(Role far_role) {
+  std::set<ReplicaId> replicas;
+  for (const auto& [id, link] : links()) {
+    if (link.far_role == far_role && link.is_greeted) replicas.insert(link.replica);
+  }
+  return replicas.size();
+}
+
+Hello DeviceNode::hello() {
+  return {.role = Role::device,
+          .replica = replica_,
+          .user = user(),
+          .room_name = room_name(),
+          .standing = records_.confirmed().standing(),
+          .needs_repair = needs_repair(),
+          .heads = records_.pending().heads()};
+}
+
+void DeviceNode::greet(Link& link, const Hello& hello, WallTime /*now*/) {
+  if (hello.replica == replica_) fail(ErrorCode::invalid, "the document has dialled itself");
+  join_room(hello.room_name);
+  if (!hello.needs_repair) compare_with(link, hello.standing);
+}
+
+void DeviceNode::join_room(const std::string& name) {
+  require_same_room(room_name(), name);
+  if (name.empty() || name == room_name()) return;
+  identity_.edit().room_name = name;
+  tell_all(Belongs{name});
+}
+
+void DeviceNode::handle(Link& link, Message& message, WallTime /*now*/) {
+  const bool is_peer = link.far_role == Role::device;
+  if (const auto* rulings = std::get_if<rebase::Rulings>(&message)) {
+    receive_state(link, *rulings);
+  } else if (const auto* delta = std::get_if<rebase::Delta>(&message)) {
+    receive_state(link, *delta);
+  } else if (const auto* batch = std::get_if<Pushes>(&message); batch && is_peer) {
+    receive_pushes(link, *batch);
+  } else if (const auto* belongs = std::get_if<Belongs>(&message); belongs && is_peer) {
+    join_room(belongs->room_name);
+  } else if (auto* custom = std::get_if<Custom>(&message); custom && !is_peer) {
+    events_.emplace_back(std::move(custom->value));
+  } else {
+    refuse_message();
+  }
+}
+
+void DeviceNode::receive_pushes(Link& link, const Pushes& batch) {
+  announce(records_.receive(batch.pushes, is_watching_), Origin::remote);
+  for (const rebase::PushPtr& push : batch.pushes) {
+    link.feed.learn(push->dot);
+    for (auto& [id, other] : links()) {
+      if (&other != &link) other.feed.rewind_to(push->order());
+    }
+  }
+}
+
+template <class State>
+void DeviceNode::receive_state(Link& link, const State& state) {
+  bool repairs = false;
+  if constexpr (std::is_same_v<State, rebase::Delta>) repairs = is_repair(link, state);
+  if (repairs || state.to.position > records_.confirmed().position()) {
+    announce(records_.receive(state, is_watching_), Origin::remote);
+  }
+  if (repairs) identity_.edit().needs_repair = false;
+  link.feed.learn(state.to.position);
+  compare_with(link, state.to);
+}
+
+bool DeviceNode::is_repair(const Link& link, const rebase::Delta& delta) {
+  if (!needs_repair() || delta.from) return false;
+  if (delta.to.position >= records_.confirmed().position()) return true;
+  // Another link has moved this device on since the snapshot was made, so ask again.
+  if (link.far_role == Role::room) tell_all(Repair{});
+  return false;
+}
+
+void DeviceNode::compare_with(const Link& link, rebase::Standing theirs) {
+  const rebase::Standing ours = records_.confirmed().standing();
+  if (theirs.position != ours.position || needs_repair()) return;
+  const bool is_room = link.far_role == Role::room;
+  if (theirs.digest == ours.digest) {
+    if (is_room) vouched_for_ = ours.position;
+  } else if (is_room || vouched_for_ != ours.position) {
+    identity_.edit().needs_repair = true;
+    tell_all(Repair{});
+    events_.emplace_back(
+        Error{ErrorCode::damaged,
+              fmt::format(
+                  "the records at clock {} differ from the {}'s, so a snapshot has been asked for",
+                  raw(ours.position.clock), is_room ? "room" : "peer")});
+  }
+}
+
+bool DeviceNode::feed(Link& link, std::vector<Message>& out) {
+  const Position here = records_.confirmed().position();
+  const bool is_behind = link.feed.position() < here;
+  if (link.far_role == Role::room) {
+    if (is_behind) out.emplace_back(Moved{here});
+    link.feed.learn(here);
+  } else if (!needs_repair()) {
+    auto state = link.feed.next_state(records_.confirmed(), vouched_for_ == here);
+    if (state) out.push_back(std::move(*state));
+  }
+
+  // Pushes may build on confirmed state, so a peer that cannot be given that gets none.
+  if (link.feed.position() >= here) {
+    if (auto batch = link.feed.next_pushes(records_, push_batch_bytes_))
+      out.emplace_back(std::move(*batch));
+    if (link.feed.has_pushes_to_follow()) return false;
+  }
+  if (link.probe_sent < last_probe(link.far_role)) {
+    link.probe_sent = last_probe(link.far_role);
+    out.emplace_back(Probe{link.probe_sent});
+  }
+  return true;
+}
+
+// A link that has still to get our hello will find it in there.
+void DeviceNode::tell_all(const Message& notice) {
+  for (auto& [id, link] : links()) {
+    const auto is_same = [&](const Message& other) { return other.index() == notice.index(); };
+    if (link.has_said_hello && std::ranges::none_of(link.notices, is_same))
+      link.notices.push_back(notice);
+  }
+}
+
+void DeviceNode::announce(rebase::News news, Origin origin) {
+  if (is_watching_) {
+    Change change{origin, rebase::to_records_diff(news.changes)};
+    if (!change.records.empty()) events_.emplace_back(std::move(change));
+  }
+  for (Refusal& refusal : news.refusals) events_.emplace_back(std::move(refusal));
+}
+
+void DeviceNode::Identity::write(PackWriter& out) const {
+  out.array(3).string(user).string(room_name).boolean(needs_repair);
+}
+
+DeviceNode::Identity DeviceNode::Identity::read(PackReader& in) {
+  in.array_of(3);
+  return {std::string(in.string()), std::string(in.string()), in.boolean()};
+}
+
+}  // namespace ferry::engine

@@ -1,0 +1,95 @@
+#include "engine/dispatcher.hpp"
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include <ferry/limits.hpp>
+
+#include "core/failure.hpp"
+
+namespace ferry::engine {
+
+/// Shared with the thread and with the executor's tasks, either of which may outlive the document.
+class Dispatcher::Queue : public std::enable_shared_from_this<Queue> {
+ public:
+  explicit Queue(Executor executor) : executor_(std::move(executor)) {}
+
+  void post(std::function<void()> task) {
+    const std::scoped_lock lock(mutex_);
+    if (is_stopping_) return;
+    if (!thread_.joinable()) thread_ = std::thread([self = shared_from_this()] { self->run(); });
+    tasks_.push_back(std::move(task));
+    ++unfinished_;
+    if (!is_draining_) wake_.notify_one();
+  }
+
+  std::size_t unfinished() const { return unfinished_; }
+
+  void stop() {
+    std::unique_lock lock(mutex_);
+    is_stopping_ = true;
+    std::thread thread = std::move(thread_);
+    lock.unlock();
+    wake_.notify_one();
+    if (thread.get_id() == std::this_thread::get_id()) {
+      thread.detach();
+    } else if (thread.joinable()) {
+      thread.join();
+    }
+  }
+
+ private:
+  void run() {
+    std::unique_lock lock(mutex_);
+    while (true) {
+      wake_.wait(lock, [this] { return is_stopping_ || has_work(); });
+      if (!has_work()) return;
+      is_draining_ = true;
+      lock.unlock();
+      // If the executor will not take the task, running it here beats losing the events.
+      const auto task = [self = shared_from_this()] { self->drain(); };
+      if (!executor_ || !attempt([&] { executor_(task); })) task();
+      lock.lock();
+    }
+  }
+
+  bool has_work() const { return !is_draining_ && !tasks_.empty(); }
+
+  // One batch at a time, so that the app's thread gets a turn. At the end nobody is left to hand
+  // over another, so it goes on.
+  void drain() {
+    std::unique_lock lock(mutex_);
+    for (bool is_first = true; is_first || (is_stopping_ && !tasks_.empty()); is_first = false) {
+      auto batch = std::exchange(tasks_, {});
+      lock.unlock();
+      for (auto& task : batch) {
+        std::exchange(task, nullptr)();
+        --unfinished_;
+      }
+      lock.lock();
+    }
+    is_draining_ = false;
+    wake_.notify_one();
+  }
+
+  Executor executor_;
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::vector<std::function<void()>> tasks_;
+  std::atomic<std::size_t> unfinished_ = 0;
+  bool is_draining_ = false;
+  bool is_stopping_ = false;
+  std::thread thread_;
+};
+
+Dispatcher::Dispatcher(Executor executor) : queue_(std::make_shared<Queue>(std::move(executor))) {}
+Dispatcher::~Dispatcher() { stop(); }
+
+void Dispatcher::post(std::function<void()> task) { queue_->post(std::move(task)); }
+bool Dispatcher::is_overloaded() const { return queue_->unfinished() >= limits::queued_events; }
+void Dispatcher::stop() { queue_->stop(); }
+
+}  // namespace ferry::engine

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include <ferry/events.hpp>
+
+namespace ferry::engine {
+
+/// Runs the app's listeners one at a time and in order, away from every lock and from the network.
+class Dispatcher {
+ public:
+  /// Even the app's executor is called from this one's thread, in case it runs its task at once.
+  explicit Dispatcher(Executor executor);
+  Dispatcher(const Dispatcher&) = delete;
+  Dispatcher& operator=(const Dispatcher&) = delete;
+  ~Dispatcher();
+
+  /// The task must not throw. After `stop` it is dropped.
+  void post(std::function<void()> task);
+  bool is_overloaded() const;
+
+  /// Runs what is queued, or hands it to the executor, and ends the thread. A task may call it.
+  void stop();
+
+ private:
+  class Queue;
+  std::shared_ptr<Queue> queue_;
+};
+
+}  // namespace ferry::engine

@@ -1,0 +1,115 @@
+#include <ferry/document.hpp>
+
+#include "engine/document_core.hpp"
+#include "engine/handle.hpp"
+#include "persist/lmdb_storage.hpp"
+#include "persist/memory_storage.hpp"
+
+namespace ferry {
+
+using Core = engine::DocumentCore;
+using engine::call;
+using std::chrono::milliseconds;
+
+Result<Document> Document::open(const std::filesystem::path& folder, DocumentOptions options) {
+  return attempt([&] {
+    engine::require_user(options.user);
+    auto storage =
+        persist::open_lmdb_storage(folder, {persist::StoreKind::document, options.create});
+    return Document(std::make_shared<Core>(std::move(storage), std::move(options)));
+  });
+}
+
+Result<Document> Document::open_in_memory(DocumentOptions options) {
+  return attempt([&] {
+    engine::require_user(options.user);
+    auto storage = std::make_unique<persist::MemoryStorage>();
+    return Document(std::make_shared<Core>(std::move(storage), std::move(options)));
+  });
+}
+
+Document::Document(std::shared_ptr<Core> core) : core_(std::move(core)) {}
+Document::Document(Document&& other) noexcept = default;
+
+Document& Document::operator=(Document&& other) noexcept {
+  const Document replaced(std::exchange(core_, std::move(other.core_)));
+  return *this;
+}
+
+Document::~Document() { std::ignore = close(); }
+
+Result<> Document::close() { return core_ ? call(core_, &Core::close) : Result<>(); }
+
+Result<std::optional<Value>> Document::get(std::string_view id) const {
+  return call(core_, &Core::get, id);
+}
+
+Result<std::vector<Value>> Document::list(std::string_view type) const {
+  return call(core_, &Core::list, type);
+}
+
+Result<EditId> Document::transact(const std::function<void(Transaction&)>& edit) {
+  return call(core_, &Core::transact, edit);
+}
+
+Result<> Document::flush() { return call(core_, &Core::flush); }
+
+Result<Ruling> Document::wait_for_ruling(EditId edit, milliseconds timeout) {
+  return call(core_, &Core::wait_for_ruling, edit, timeout);
+}
+
+Subscription Document::on_ruling(EditId edit, std::function<void(const Ruling&)> listener) {
+  return call(core_, &Core::on_ruling, edit, std::move(listener)).value_or(Subscription());
+}
+
+Result<std::vector<Refusal>> Document::refusals() const { return call(core_, &Core::refusals); }
+Result<> Document::dismiss(std::uint64_t refusal) { return call(core_, &Core::dismiss, refusal); }
+Result<EditId> Document::retry(std::uint64_t refusal) { return call(core_, &Core::retry, refusal); }
+
+Result<> Document::connect(std::string_view url, ConnectOptions options) {
+  return call(core_, &Core::connect, url, std::move(options));
+}
+
+Result<> Document::disconnect() { return call(core_, &Core::disconnect); }
+
+Result<std::uint16_t> Document::listen(std::string_view address, const PeerOptions& options) {
+  return call(core_, &Core::listen, address, options);
+}
+
+Result<> Document::dial(std::string_view address, const PeerOptions& options) {
+  return call(core_, &Core::dial, address, options);
+}
+
+Result<> Document::hang_up() { return call(core_, &Core::hang_up); }
+
+Result<> Document::wait_for_room(milliseconds timeout) {
+  return call(core_, &Core::wait_for_room, timeout);
+}
+
+Result<> Document::wait_for_peers(milliseconds timeout) {
+  return call(core_, &Core::wait_for_peers, timeout);
+}
+
+Result<Status> Document::status() const { return call(core_, &Core::status); }
+
+Subscription Document::on_change(std::function<void(const Change&)> listener) {
+  return core_ ? core_->signals().change.subscribe(std::move(listener)) : Subscription();
+}
+
+Subscription Document::on_refusal(std::function<void(const Refusal&)> listener) {
+  return core_ ? core_->signals().refusal.subscribe(std::move(listener)) : Subscription();
+}
+
+Subscription Document::on_status(std::function<void(const Status&)> listener) {
+  return call(core_, &Core::on_status, std::move(listener)).value_or(Subscription());
+}
+
+Subscription Document::on_progress(std::function<void(const Progress&)> listener) {
+  return core_ ? core_->signals().progress.subscribe(std::move(listener)) : Subscription();
+}
+
+Subscription Document::on_message(std::function<void(const Value&)> listener) {
+  return core_ ? core_->signals().message.subscribe(std::move(listener)) : Subscription();
+}
+
+}  // namespace ferry

@@ -1,0 +1,288 @@
+#include "engine/document_core.hpp"
+
+#include "core/record.hpp"
+#include "core/utf8.hpp"
+#include "engine/public_forms.hpp"
+#include "engine/room_name.hpp"
+#include "engine/transaction_state.hpp"
+
+namespace ferry::engine {
+namespace {
+
+Dot to_dot(EditId edit) { return {ReplicaId{edit.replica}, Counter{edit.counter}}; }
+
+SteadyTime deadline_after(std::chrono::milliseconds timeout) {
+  constexpr std::chrono::milliseconds longest = std::chrono::years(100);  // So as not to overflow.
+  return std::chrono::steady_clock::now() + std::clamp(timeout, {}, longest);
+}
+
+}  // namespace
+
+void require_user(std::string_view user) {
+  if (user.size() <= limits::user_bytes && is_utf8(user)) return;
+  fail(ErrorCode::invalid, "a user's name must be UTF-8 of at most {} bytes", limits::user_bytes);
+}
+
+DocumentCore::Signals::Signals(Runtime& runtime)
+    : change(runtime, merge_changes),
+      refusal(runtime),
+      status(runtime, keep_latest<Status>),
+      progress(runtime, keep_latest<Progress>),
+      message(runtime) {}
+
+DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options)
+    : runtime_(std::move(storage), std::move(options.executor), std::move(options.log)),
+      node_(runtime_.storage(), new_replica_id()),
+      driver_(runtime_, gate_, node_, *this),
+      room_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
+      peers_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
+      signals_(runtime_) {
+  if (!options.user.empty()) node_.set_user(options.user);
+}
+
+void DocumentCore::close() {
+  if (!gate_.close()) return;
+  const auto flush_now = [this] {
+    auto held = gate_.lock();
+    driver_.flush(held);
+  };
+  // The first flush puts the last pushes on their way. The second keeps what came in meanwhile.
+  const Result<> flushed = attempt([&] {
+    std::ignore = attempt(flush_now);
+    runtime_.loop().run_and_wait([this] {
+      room_.disconnect();
+      peers_.hang_up();
+    });
+    flush_now();
+  });
+  runtime_.stop_io();
+  runtime_.dispatcher().stop();
+  flushed.value();
+}
+
+std::optional<Value> DocumentCore::get(std::string_view id) {
+  const auto held = gate_.enter_to_read();
+  require_id(id);
+  return if_present(node_.records().view().get(id));
+}
+
+std::vector<Value> DocumentCore::list(std::string_view type) {
+  const auto held = gate_.enter_to_read();
+  return node_.records().view().list(id_prefix(type));
+}
+
+template <class Work>
+EditId DocumentCore::edit_with(Work work) {
+  const auto held = gate_.enter();
+  before_step();
+  const Dot dot = gate_.in_transaction(work);
+  driver_.wake();
+  after_step();
+  return {raw(dot.replica), raw(dot.counter)};
+}
+
+EditId DocumentCore::transact(const std::function<void(Transaction&)>& edit) {
+  return edit_with([&] {
+    return node_.edit([&](rebase::Draft& draft) { run_transaction(draft, edit); }, wall_time());
+  });
+}
+
+void DocumentCore::flush() {
+  auto held = gate_.enter();
+  driver_.flush(held);
+}
+
+bool DocumentCore::is_decided(Dot dot) {
+  return dot.counter <= node_.records().confirmed().decided(dot.replica);
+}
+
+Ruling DocumentCore::wait_for_ruling(EditId edit, std::chrono::milliseconds timeout) {
+  auto held = gate_.enter();
+  const Dot dot = to_dot(edit);
+  if (!gate_.wait_until(held, deadline_after(timeout), [&] { return is_decided(dot); })) {
+    time_out("the edit's ruling", room_.error());
+  }
+  return node_.records().verdicts(dot.replica).of(dot.counter);
+}
+
+Subscription DocumentCore::on_ruling(EditId edit, std::function<void(const Ruling&)> listener) {
+  const auto held = gate_.enter_to_read();
+  Signal<Ruling>& signal = awaited_.try_emplace(to_dot(edit), runtime_).first->second;
+  Subscription subscription = signal.subscribe(std::move(listener));
+  publish_rulings();
+  return subscription;
+}
+
+std::vector<Refusal> DocumentCore::refusals() {
+  const auto held = gate_.enter_to_read();
+  return node_.records().refusals().list();
+}
+
+void DocumentCore::dismiss(std::uint64_t refusal) {
+  edit_with([&] {
+    node_.records().refusals().dismiss(refusal);
+    return Dot{};
+  });
+}
+
+EditId DocumentCore::retry(std::uint64_t refusal) {
+  return edit_with([&] { return node_.retry(refusal, wall_time()); });
+}
+
+void DocumentCore::change_links(const std::function<void()>& change) {
+  gate_.enter().unlock();
+  runtime_.loop().run_and_wait([&] {
+    const auto held = gate_.enter();
+    change();
+  });
+}
+
+void DocumentCore::connect(std::string_view url, ConnectOptions options) {
+  const net::Url parsed = net::parse_url(url);
+  const auto name = room_name_in(parsed.path);
+  if (!name)
+    fail(ErrorCode::invalid, "a room's address ends in /rooms/NAME, not {}",
+         in_quotes(parsed.path));
+  require_room_name(*name);
+  change_links([&] {
+    if (const auto same = attempt([&] { require_same_room(node_.room_name(), *name); }); same) {
+      room_.connect(parsed, std::move(options));
+    } else {
+      room_.refuse(same.error());
+    }
+  });
+}
+
+void DocumentCore::disconnect() {
+  change_links([this] { room_.disconnect(); });
+}
+
+std::uint16_t DocumentCore::listen(std::string_view address, const PeerOptions& options) {
+  const net::Address parsed = net::parse_address(address);
+  const net::PeerKey key = net::derive_peer_key(options.key);
+  std::uint16_t port = 0;
+  change_links([&] { port = peers_.listen(parsed, key); });
+  return port;
+}
+
+void DocumentCore::dial(std::string_view address, const PeerOptions& options) {
+  const net::Address parsed = net::parse_address(address);
+  if (parsed.port == 0) fail(ErrorCode::invalid, "port 0 cannot be dialled");
+  const net::PeerKey key = net::derive_peer_key(options.key);
+  change_links([&] { peers_.dial(parsed, key); });
+}
+
+void DocumentCore::hang_up() {
+  change_links([this] { peers_.hang_up(); });
+}
+
+void DocumentCore::wait_for_room(std::chrono::milliseconds timeout) {
+  auto held = gate_.enter();
+  const std::uint64_t probe = node_.probe(Role::room);
+  driver_.wake();
+  const bool is_done = gate_.wait_until(held, deadline_after(timeout), [&] {
+    if (room_.state() == RoomState::offline)
+      fail(ErrorCode::network, "the document is not connected to a room");
+    if (room_.state() == RoomState::refused) throw Failure(room_.error().value_or(Error()));
+    return node_.is_answered(Role::room, probe) && !node_.needs_repair();
+  });
+  if (!is_done) time_out("the room", room_.error());
+}
+
+void DocumentCore::wait_for_peers(std::chrono::milliseconds timeout) {
+  auto held = gate_.enter();
+  const SteadyTime deadline = deadline_after(timeout);
+  // Twice, so that what one peer sent during the first round trip has reached the others.
+  for (int trip = 0; trip < 2; ++trip) {
+    const std::uint64_t probe = node_.probe(Role::device);
+    driver_.wake();
+    const bool is_done = gate_.wait_until(held, deadline, [&] {
+      if (!peers_.is_active())
+        fail(ErrorCode::network, "the document is neither dialling nor listening");
+      return !peers_.is_starting() && node_.is_answered(Role::device, probe);
+    });
+    if (!is_done) time_out("peers", peers_.error());
+  }
+}
+
+void DocumentCore::time_out(std::string_view awaited, const std::optional<Error>& cause) const {
+  const std::optional<Error>& why = driver_.storage_error() ? driver_.storage_error() : cause;
+  fail(ErrorCode::timed_out, "timed out waiting for {}{}", awaited, why ? ": " + why->message : "");
+}
+
+Status DocumentCore::status() {
+  const auto held = gate_.enter_to_read();
+  return with_bytes(status_without_bytes());
+}
+
+Subscription DocumentCore::on_status(std::function<void(const Status&)> listener) {
+  const auto held = gate_.enter_to_read();
+  published_status_ = status_without_bytes();
+  return signals_.status.subscribe(std::move(listener));
+}
+
+Status DocumentCore::with_bytes(Status status) {
+  status.bytes_sent = driver_.traffic().sent;
+  status.bytes_received = driver_.traffic().received;
+  status.bytes_stored = runtime_.storage().size();
+  return status;
+}
+
+Status DocumentCore::status_without_bytes() {
+  rebase::DeviceRecords& records = node_.records();
+  Status status{.user = node_.user(),
+                .pending = records.pending().size(),
+                .refusals = records.refusals().size(),
+                .confirmed = to_confirmed(records.confirmed().standing()),
+                .room = room_.state(),
+                .room_name = node_.room_name(),
+                .peers = node_.count_greeted(Role::device),
+                .room_error = room_.error(),
+                .peer_error = peers_.error(),
+                .storage_error = driver_.storage_error()};
+  if (!status.storage_error && node_.needs_repair()) {
+    status.storage_error = {ErrorCode::damaged,
+                            "the records do not match a digest, and await a snapshot"};
+  }
+  return status;
+}
+
+void DocumentCore::on_links_changed() {
+  publish_status();
+  gate_.notify();
+}
+
+void DocumentCore::after_step() {
+  for (DeviceNode::Event& event : node_.take_events()) {
+    if (auto* change = std::get_if<Change>(&event)) signals_.change.emit(std::move(*change));
+    if (auto* refusal = std::get_if<Refusal>(&event)) signals_.refusal.emit(std::move(*refusal));
+    if (auto* message = std::get_if<Value>(&event)) signals_.message.emit(std::move(*message));
+    if (const auto* damage = std::get_if<Error>(&event))
+      runtime_.log(LogLevel::error, damage->message);
+  }
+  publish_rulings();
+  publish_status();
+}
+
+void DocumentCore::publish_rulings() {
+  for (auto next = awaited_.begin(); next != awaited_.end();) {
+    const ReplicaId replica = next->first.replica;
+    const auto end = awaited_.upper_bound({replica, node_.records().confirmed().decided(replica)});
+    if (next != end) {
+      const rebase::Verdicts verdicts = node_.records().verdicts(replica);
+      for (; next != end; next = awaited_.erase(next))
+        next->second.emit(verdicts.of(next->first.counter));
+    }
+    next = awaited_.upper_bound({replica, last_counter});
+  }
+}
+
+void DocumentCore::publish_status() {
+  if (!signals_.status.has_listeners()) return;
+  Status status = status_without_bytes();
+  if (status == published_status_) return;
+  published_status_ = status;
+  signals_.status.emit(with_bytes(std::move(status)));
+}
+
+}  // namespace ferry::engine

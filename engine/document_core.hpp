@@ -1,0 +1,82 @@
+#pragma once
+
+#include <ferry/document.hpp>
+
+#include "engine/device_node.hpp"
+#include "engine/peer_links.hpp"
+#include "engine/room_link.hpp"
+#include "engine/signal.hpp"
+
+namespace ferry::engine {
+
+/// What stands behind a `Document`, whose header says what each call means. Errors are thrown.
+class DocumentCore final : private Driver::Owner {
+ public:
+  struct Signals {
+    explicit Signals(Runtime& runtime);
+
+    Signal<Change> change;
+    Signal<Refusal> refusal;
+    Signal<Status> status;
+    Signal<Progress> progress;
+    Signal<Value> message;
+  };
+
+  DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options);
+
+  void close();
+
+  std::optional<Value> get(std::string_view id);
+  std::vector<Value> list(std::string_view type);
+  EditId transact(const std::function<void(Transaction&)>& edit);
+  void flush();
+
+  Ruling wait_for_ruling(EditId edit, std::chrono::milliseconds timeout);
+  Subscription on_ruling(EditId edit, std::function<void(const Ruling&)> listener);
+  std::vector<Refusal> refusals();
+  void dismiss(std::uint64_t refusal);
+  EditId retry(std::uint64_t refusal);
+
+  void connect(std::string_view url, ConnectOptions options);
+  void disconnect();
+  std::uint16_t listen(std::string_view address, const PeerOptions& options);
+  void dial(std::string_view address, const PeerOptions& options);
+  void hang_up();
+  void wait_for_room(std::chrono::milliseconds timeout);
+  void wait_for_peers(std::chrono::milliseconds timeout);
+
+  Status status();
+  Subscription on_status(std::function<void(const Status&)> listener);
+  Signals& signals() { return signals_; }
+
+ private:
+  void before_step() override { node_.set_watching(signals_.change.has_listeners()); }
+  void after_step() override;
+  void on_progress(const Progress& progress) override { signals_.progress.emit(progress); }
+
+  template <class Work>
+  EditId edit_with(Work work);
+  void change_links(const std::function<void()>& change);
+  void on_links_changed();
+  bool is_decided(Dot dot);
+  void publish_rulings();
+  void publish_status();
+  Status status_without_bytes();
+  Status with_bytes(Status status);
+  [[noreturn]] void time_out(std::string_view awaited, const std::optional<Error>& cause) const;
+
+  Runtime runtime_;
+  Gate gate_;
+  DeviceNode node_;
+  Driver driver_;
+  RoomLink room_;
+  PeerLinks peers_;
+  Signals signals_;
+  std::map<Dot, Signal<Ruling>> awaited_;
+  Status published_status_;
+};
+
+/// Throws unless this may be a user's name.
+void require_user(std::string_view user);
+
+}  // namespace ferry::engine

@@ -1,0 +1,191 @@
+#include "engine/driver.hpp"
+
+namespace ferry::engine {
+namespace {
+
+constexpr std::chrono::seconds commit_retry_delay{1};
+
+}  // namespace
+
+Driver::Driver(Runtime& runtime, Gate& gate, Node& node, Owner& owner)
+    : runtime_(runtime), gate_(gate), node_(node), owner_(owner), timer_(runtime.loop()) {}
+
+LinkId Driver::attach(std::unique_ptr<net::Connection> connection, Role far_role,
+                      LinkEvents events) {
+  const auto held = gate_.lock();
+  const LinkId id = last_link_ = successor(last_link_);
+  Wire::Events wire_events{
+      .on_message = [this, id](Message message) { receive(id, std::move(message)); },
+      .on_drained =
+          [this, id] {
+            const auto draining = gate_.lock();
+            node_.set_congested(id, false);
+            wake();
+          },
+      .on_progress = [this](const Progress& progress) { owner_.on_progress(progress); },
+      .on_broken = [this, id](const Error& why, bool is_ours) { drop(id, why, is_ours); },
+  };
+  Link& link = links_[id] = {
+      far_role,
+      std::make_unique<Wire>(std::move(connection), node_.role(), traffic_, std::move(wire_events)),
+      std::move(events), std::make_unique<net::Timer>(runtime_.loop())};
+  link.hello_timer->start(limits::handshake_time, [this, id] {
+    drop(id, {ErrorCode::timed_out, "no hello came in time"}, true);
+  });
+  node_.open_link(id, far_role);
+  wake();
+  return id;
+}
+
+void Driver::detach(LinkId id) {
+  const auto held = gate_.lock();
+  links_.erase(id);
+  node_.close_link(id);
+}
+
+void Driver::detach_all(Role far_role) {
+  for (auto next = links_.begin(); next != links_.end();) {
+    const auto& [id, link] = *next++;
+    if (link.far_role == far_role) detach(id);
+  }
+}
+
+void Driver::receive(LinkId id, Message message) {
+  if (const auto* goodbye = std::get_if<Goodbye>(&message)) {
+    drop(id, {goodbye->why.code, "the other side closed the link: " + goodbye->why.message}, false);
+    return;
+  }
+  const auto held = gate_.lock();
+  owner_.before_step();
+  const Result<> received = attempt(
+      [&] { gate_.in_transaction([&] { node_.receive(id, std::move(message), wall_time()); }); });
+  wake();
+  if (!received) {
+    drop(id, received.error(), true);
+    return;
+  }
+  Link& link = links_.at(id);
+  if (std::exchange(link.hello_timer, nullptr)) link.events.on_greeted();
+  if (node_.unwritten_bytes() > limits::unwritten_bytes) {
+    link.wire->connection().pause_reading();
+    link.is_paused = true;
+  }
+  owner_.after_step();
+  gate_.notify();
+}
+
+void Driver::drop(LinkId id, const Error& why, bool says_goodbye) {
+  const auto held = gate_.lock();
+  Link& link = links_.at(id);
+  if (says_goodbye) link.wire->say_goodbye(why);
+  const auto on_closed = std::move(link.events.on_closed);
+  const Error cause = why;  // It may belong to the connection.
+  detach(id);
+  on_closed(cause);
+  owner_.after_step();
+  gate_.notify();
+}
+
+void Driver::wake() {
+  if (std::exchange(is_awake_, true) || round_) return;
+  runtime_.loop().post([this] { begin_round(); });
+}
+
+void Driver::flush(Gate::Lock& held) {
+  const std::uint64_t round = rounds_begun_ + 1;
+  const std::uint64_t failures = failed_commits_;
+  wake();
+  if (awaits_retry_) submit();
+  gate_.wait(held, [&] { return rounds_durable_ >= round || failed_commits_ > failures; });
+  if (rounds_durable_ < round) throw Failure(last_failure_);
+}
+
+void Driver::begin_round() {
+  auto held = gate_.lock();
+  is_awake_ = false;
+  Result<Round> round =
+      attempt([&] { return node_.begin_round(std::chrono::steady_clock::now()); });
+  if (!round) {
+    note_failure(round.error());
+    return;
+  }
+  round_ = std::move(*round);
+  ++rounds_begun_;
+  owner_.on_round_begun();
+  for (auto& [id, link] : links_) {
+    if (std::exchange(link.is_paused, false)) link.wire->connection().resume_reading();
+  }
+  if (round_->batch()) {
+    submit();
+  } else {
+    held.unlock();
+    finish_round({});
+  }
+}
+
+void Driver::submit() {
+  awaits_retry_ = false;
+  runtime_.commits().submit(*round_->batch(), [this](const Result<>& committed) {
+    runtime_.loop().post([this, committed] { finish_round(committed); });
+  });
+}
+
+void Driver::finish_round(const Result<>& committed) {
+  auto held = gate_.lock();
+  if (!committed) {
+    awaits_retry_ = true;
+    note_failure(committed.error());
+    return;
+  }
+  const std::vector<Outgoing> messages = std::move(*round_).committed();
+  round_.reset();
+  rounds_durable_ = rounds_begun_;
+  storage_error_.reset();
+  owner_.on_round_durable();
+  owner_.after_step();
+  gate_.notify();
+
+  // A round that sent something may have left more. The next is posted, so it runs after these
+  // sends.
+  if (std::exchange(is_awake_, false) || (node_.role() == Role::device && !messages.empty())) {
+    wake();
+  } else if (const auto due = node_.next_due()) {
+    resume_after(
+        std::chrono::ceil<std::chrono::microseconds>(*due - std::chrono::steady_clock::now()));
+  }
+  held.unlock();
+  for (const Outgoing& outgoing : messages) send(outgoing);
+}
+
+void Driver::note_failure(const Error& error) {
+  if (storage_error_ != error) runtime_.log(LogLevel::error, "cannot store: " + error.message);
+  storage_error_ = last_failure_ = error;
+  ++failed_commits_;
+  resume_after(commit_retry_delay);
+  owner_.after_step();
+  gate_.notify();
+}
+
+void Driver::resume_after(std::chrono::microseconds delay) {
+  timer_.start(delay, [this] {
+    const auto held = gate_.lock();
+    wake();
+    if (awaits_retry_) submit();
+  });
+}
+
+void Driver::send(const Outgoing& outgoing) {
+  const auto link = links_.find(outgoing.link);
+  if (link == links_.end()) return;
+  Wire& wire = *link->second.wire;
+  const auto* goodbye = std::get_if<Goodbye>(&outgoing.message);
+  const Result<> sent = goodbye ? goodbye->why : attempt([&] { wire.send(outgoing.message); });
+  if (!sent) {
+    drop(outgoing.link, sent.error(), true);
+  } else if (wire.is_congested()) {
+    const auto held = gate_.lock();
+    node_.set_congested(outgoing.link, true);
+  }
+}
+
+}  // namespace ferry::engine

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <mutex>
+
+#include "core/failure.hpp"
+
+namespace ferry::engine {
+
+/// The lock around one node, and the rules for the app's way in. It is recursive, so that the app's
+/// own code may read from inside its transaction, and gets an error, not a deadlock, for the rest.
+class Gate {
+ public:
+  using Lock = std::unique_lock<std::recursive_mutex>;
+
+  /// For the library's own threads.
+  Lock lock() { return Lock(mutex_); }
+  Lock try_lock() { return {mutex_, std::try_to_lock}; }
+
+  Lock enter_to_read() {
+    Lock held(mutex_);
+    if (is_closed_) fail(ErrorCode::closed, "it has been closed");
+    return held;
+  }
+
+  Lock enter() {
+    Lock held = enter_to_read();
+    refuse_inside_transaction();
+    return held;
+  }
+
+  /// Runs work that calls the app's code. The lock is held.
+  template <class Work>
+  auto in_transaction(Work work) {
+    const std::unique_ptr<bool, void (*)(bool*)> leave(&is_in_transaction_,
+                                                       [](bool* is) { *is = false; });
+    is_in_transaction_ = true;
+    return work();
+  }
+
+  /// Turns the app away from now on. Returns whether it was open.
+  bool close() {
+    const Lock held(mutex_);
+    refuse_inside_transaction();
+    changed_.notify_all();
+    return !std::exchange(is_closed_, true);
+  }
+
+  void notify() { changed_.notify_all(); }
+
+  template <class Condition>
+  void wait(Lock& held, Condition condition) {
+    changed_.wait(held, condition);
+  }
+
+  /// Returns whether the condition came true in time. Throws if the gate closes first.
+  template <class Condition>
+  bool wait_until(Lock& held, std::chrono::steady_clock::time_point deadline, Condition condition) {
+    return changed_.wait_until(held, deadline, [&] {
+      if (is_closed_) fail(ErrorCode::closed, "it was closed during the wait");
+      return condition();
+    });
+  }
+
+ private:
+  void refuse_inside_transaction() const {
+    if (is_in_transaction_) fail(ErrorCode::misuse, "only reads are allowed inside a transaction");
+  }
+
+  std::recursive_mutex mutex_;
+  std::condition_variable_any changed_;
+  bool is_closed_ = false;
+  bool is_in_transaction_ = false;
+};
+
+}  // namespace ferry::engine

@@ -1,0 +1,83 @@
+#include "engine/hosted_room.hpp"
+
+#include "core/record.hpp"
+#include "engine/public_forms.hpp"
+#include "engine/transaction_state.hpp"
+
+namespace ferry::engine {
+
+HostedRoom::HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule)
+    : runtime_(std::move(runtime)),
+      node_(runtime_->storage(), std::move(name), new_replica_id(), std::move(rule), wall_time()),
+      driver_(*runtime_, gate_, node_, *this),
+      changes_(*runtime_, merge_changes) {}
+
+std::optional<Value> HostedRoom::get(std::string_view id) {
+  const auto held = gate_.enter_to_read();
+  require_id(id);
+  return if_present(node_.confirmed().record(id));
+}
+
+std::vector<Value> HostedRoom::list(std::string_view type) {
+  auto held = gate_.enter_to_read();
+  const auto rows = node_.confirmed().records(id_prefix(type));
+  held.unlock();
+  std::vector<Value> records;
+  records.reserve(rows.size());
+  for (const rebase::ClockedRow& row : rows) records.push_back(unpack(row.content));
+  return records;
+}
+
+void HostedRoom::transact(const std::function<void(Transaction&)>& edit) {
+  const auto held = gate_.enter();
+  before_step();
+  gate_.in_transaction(
+      [&] { node_.edit([&](rebase::Draft& draft) { run_transaction(draft, edit); }); });
+  driver_.wake();
+}
+
+void HostedRoom::flush() {
+  auto held = gate_.enter();
+  driver_.flush(held);
+}
+
+void HostedRoom::send(const Value& message) {
+  const auto held = gate_.enter();
+  node_.send_to_all(message);
+  driver_.wake();
+}
+
+RoomStatus HostedRoom::status() {
+  const auto held = gate_.enter_to_read();
+  return {to_confirmed(node_.confirmed().standing()), node_.count_clients()};
+}
+
+void HostedRoom::close() {
+  gate_.close();
+  auto held = gate_.lock();
+  driver_.flush(held);
+}
+
+void HostedRoom::admit(std::unique_ptr<net::Connection> connection) {
+  const std::string client =
+      fmt::format("room {}: {} ", node_.name(), connection->remote_address());
+  driver_.attach(
+      std::move(connection), Role::device,
+      {.on_greeted = [this, client] { runtime_->log(LogLevel::info, client + "joined"); },
+       .on_closed =
+           [this, client](const Error& why) {
+             runtime_->log(why.code == ErrorCode::network ? LogLevel::info : LogLevel::warning,
+                           client + "left: " + why.message);
+           }});
+}
+
+bool HostedRoom::is_idle() {
+  const auto held = gate_.try_lock();
+  return held && driver_.is_idle();
+}
+
+void HostedRoom::on_round_durable() {
+  for (Change& change : std::exchange(unwritten_changes_, {})) changes_.emit(std::move(change));
+}
+
+}  // namespace ferry::engine

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <ferry/server.hpp>
+
+#include "engine/driver.hpp"
+#include "engine/room_node.hpp"
+#include "engine/signal.hpp"
+
+namespace ferry::engine {
+
+/// One loaded room of a server, and what stands behind a `Room`. Errors are thrown.
+class HostedRoom final : private Driver::Owner {
+ public:
+  HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule);
+
+  std::optional<Value> get(std::string_view id);
+  std::vector<Value> list(std::string_view type);
+  void transact(const std::function<void(Transaction&)>& edit);
+  void flush();
+  void send(const Value& message);
+  RoomStatus status();
+  Signal<Change>& changes() { return changes_; }
+
+  /// Turns the app away, and flushes.
+  void close();
+
+  // On the network thread.
+
+  void admit(std::unique_ptr<net::Connection> connection);
+  void drop_clients() { driver_.detach_all(Role::device); }
+  /// Whether it has no client and nothing under way.
+  bool is_idle();
+
+ private:
+  void before_step() override { node_.set_watching(changes_.has_listeners()); }
+  void on_round_begun() override { unwritten_changes_ = node_.take_changes(); }
+  void on_round_durable() override;
+  void after_step() override {}
+
+  std::shared_ptr<Runtime> runtime_;
+  Gate gate_;
+  RoomNode node_;
+  Driver driver_;
+  Signal<Change> changes_;
+  std::vector<Change> unwritten_changes_;
+};
+
+}  // namespace ferry::engine

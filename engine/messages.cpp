@@ -1,0 +1,117 @@
+#include "engine/messages.hpp"
+
+#include "core/failure.hpp"
+#include "core/utf8.hpp"
+#include "engine/room_name.hpp"
+
+namespace ferry::engine {
+namespace {
+
+constexpr std::size_t hello_items = 9;
+constexpr std::size_t goodbye_bytes = 1024;
+
+struct BodyWriter {
+  PackWriter& out;
+  rebase::PushCodec& codec;
+
+  void operator()(const Hello& hello) const {
+    out.array(hello_items).number(wire_version).number(hello.role).number(hello.replica);
+    out.string(hello.user).string(hello.room_name).number(hello.schema_version);
+    hello.standing.write(out);
+    hello.heads.write(out.boolean(hello.needs_repair));
+  }
+  void operator()(const Goodbye& goodbye) const {
+    out.array(2).number(goodbye.why.code).string(printable(goodbye.why.message, goodbye_bytes));
+  }
+  void operator()(const Pushes& batch) const {
+    out.array(1 + batch.pushes.size()).number(batch.bytes_to_follow);
+    for (const rebase::PushPtr& push : batch.pushes) codec.write(out, *push);
+  }
+  void operator()(const rebase::Rulings& rulings) const { rulings.write(out); }
+  void operator()(const rebase::Delta& delta) const { delta.write(out); }
+  void operator()(const Moved& moved) const { rebase::write_position(out, moved.position); }
+  void operator()(const Belongs& belongs) const { out.string(belongs.room_name); }
+  void operator()(const Repair& /*repair*/) const { out.nil(); }
+  void operator()(const Probe& probe) const { out.number(probe.number); }
+  void operator()(const ProbeAnswer& answer) const { out.number(answer.number); }
+  void operator()(const Custom& custom) const { out.value(custom.value); }
+};
+
+template <class Body, std::size_t Index = 0>
+constexpr std::uint64_t type_of() {
+  if constexpr (std::is_same_v<Body, std::variant_alternative_t<Index, Message>>) {
+    return Index + 1;
+  } else {
+    return type_of<Body, Index + 1>();
+  }
+}
+
+std::string read_room_name(PackReader& in) {
+  const std::string_view name = in.string();
+  if (!name.empty()) require_room_name(name);
+  return std::string(name);
+}
+
+Hello read_hello(PackReader& in) {
+  const std::size_t items = in.array();
+  const std::uint64_t version = in.number();
+  if (version > wire_version) {
+    fail(ErrorCode::newer_format,
+         "one side speaks version {} of the wire protocol, and the other only version {}: update "
+         "Ferry there",
+         version, wire_version);
+  }
+  if (version != wire_version || items != hello_items) in.refuse("a hello is malformed");
+  return {.role = in.choice(Role::room, "role"),
+          .replica = in.number<ReplicaId>(),
+          .user = std::string(in.string(limits::user_bytes)),
+          .room_name = read_room_name(in),
+          .schema_version = in.number(),
+          .standing = rebase::Standing::read(in),
+          .needs_repair = in.boolean(),
+          .heads = VectorClock::read(in)};
+}
+
+Goodbye read_goodbye(PackReader& in) {
+  in.array_of(2);
+  const std::uint64_t code = in.number();
+  const bool is_known = code > 0 && code <= static_cast<std::uint64_t>(ErrorCode::internal);
+  return {{is_known ? static_cast<ErrorCode>(code) : ErrorCode::network,
+           printable(in.string(goodbye_bytes), goodbye_bytes)}};
+}
+
+Pushes read_pushes(PackReader& in, rebase::PushCodec& codec) {
+  const std::size_t items = in.array();
+  Pushes batch{.bytes_to_follow = in.number()};
+  while (batch.pushes.size() + 1 < items) {
+    batch.pushes.push_back(std::make_shared<const rebase::Push>(codec.read(in)));
+  }
+  return batch;
+}
+
+}  // namespace
+
+void write_body(PackWriter& out, const Message& message, rebase::PushCodec& pushes) {
+  std::visit(BodyWriter{out, pushes}, message);
+}
+
+Message read_body(PackReader& in, std::uint64_t type, rebase::PushCodec& pushes) {
+  switch (type) {
+    case type_of<Hello>(): return read_hello(in);
+    case type_of<Goodbye>(): return read_goodbye(in);
+    case type_of<Pushes>(): return read_pushes(in, pushes);
+    case type_of<rebase::Rulings>(): return rebase::Rulings::read(in);
+    case type_of<rebase::Delta>(): return rebase::Delta::read(in);
+    case type_of<Moved>(): return Moved{rebase::read_position(in)};
+    case type_of<Belongs>(): return Belongs{read_room_name(in)};
+    case type_of<Repair>():
+      if (!in.skip_nil()) in.refuse("expected nil");
+      return Repair{};
+    case type_of<Probe>(): return Probe{in.number()};
+    case type_of<ProbeAnswer>(): return ProbeAnswer{in.number()};
+    case type_of<Custom>(): return Custom{in.value()};
+    default: in.refuse(fmt::format("{} is an unknown type of message", type));
+  }
+}
+
+}  // namespace ferry::engine

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <variant>
+
+#include <ferry/result.hpp>
+
+#include "core/vector_clock.hpp"
+#include "rebase/push.hpp"
+#include "rebase/transfer.hpp"
+
+// What the two ends of a link say to each other. docs/protocol.md has the bytes.
+namespace ferry::engine {
+
+inline constexpr std::uint64_t wire_version = 1;
+
+enum class Role : std::uint8_t { device, room };
+
+struct Hello {
+  Role role = Role::device;
+  ReplicaId replica{};
+  std::string user;
+  std::string room_name;  ///< Empty for a device that has met no room.
+  std::uint64_t schema_version = 0;
+  rebase::Standing standing;
+  bool needs_repair = false;
+  VectorClock heads;  ///< The highest pending counter of each replica.
+};
+
+/// The sender is closing the link.
+struct Goodbye {
+  Error why;
+};
+
+struct Pushes {
+  std::vector<rebase::PushPtr> pushes;
+  std::uint64_t bytes_to_follow = 0;  ///< An estimate, for progress.
+};
+
+/// A device has got further than the room has told it.
+struct Moved {
+  Position position;
+};
+
+/// The sender has learned which room it belongs to.
+struct Belongs {
+  std::string room_name;
+};
+
+/// The sender's confirmed state does not match its digest, and it wants a snapshot.
+struct Repair {};
+
+/// Comes after all that the sender has. The answer comes after all that the receiver has.
+struct Probe {
+  std::uint64_t number = 0;
+};
+struct ProbeAnswer {
+  std::uint64_t number = 0;
+};
+
+/// From the server's own code to an app.
+struct Custom {
+  Value value;
+};
+
+/// A message's place in this list is its type on the wire. Zero is taken by chunks, so the first
+/// is 1.
+using Message = std::variant<Hello, Goodbye, Pushes, rebase::Rulings, rebase::Delta, Moved, Belongs,
+                             Repair, Probe, ProbeAnswer, Custom>;
+
+/// These two handle what follows a message's type. `pushes` is the state of this link's direction.
+void write_body(PackWriter& out, const Message& message, rebase::PushCodec& pushes);
+Message read_body(PackReader& in, std::uint64_t type, rebase::PushCodec& pushes);
+
+}  // namespace ferry::engine

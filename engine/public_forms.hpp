@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <ferry/events.hpp>
+#include <ferry/status.hpp>
+
+#include "rebase/records_diff.hpp"
+#include "rebase/transfer.hpp"
+
+// Small conversions that `Document` and `Room` share.
+namespace ferry::engine {
+
+inline std::optional<Value> if_present(Value record) {
+  return record.is_null() ? std::nullopt : std::optional(std::move(record));
+}
+
+/// What the ids of a type's records start with; of all records, if the type is empty.
+inline std::string id_prefix(std::string_view type) {
+  return type.empty() ? std::string() : std::string(type.substr(0, limits::id_bytes)) + ':';
+}
+
+inline Confirmed to_confirmed(rebase::Standing standing) {
+  return {raw(standing.position.term), raw(standing.position.clock), raw(standing.digest)};
+}
+
+inline void merge_changes(Change& queued, Change later) {
+  if (later.origin == Origin::remote) queued.origin = Origin::remote;
+  rebase::squash(queued.records, later.records);
+}
+
+}  // namespace ferry::engine

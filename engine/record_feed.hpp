@@ -1,0 +1,46 @@
+#pragma once
+
+#include "engine/messages.hpp"
+#include "rebase/confirmed_state.hpp"
+#include "rebase/device_records.hpp"
+
+namespace ferry::engine {
+
+/// What the far end of one link is known to hold of the record lane, and so what to send it next.
+/// Nothing is queued for a link: one that has fallen behind is given the difference, once it can
+/// take it.
+class RecordFeed {
+ public:
+  RecordFeed() = default;
+  explicit RecordFeed(Hello& hello)
+      : position_(hello.standing.position),
+        heads_(std::move(hello.heads)),
+        needs_repair_(hello.needs_repair) {}
+
+  Position position() const { return position_; }
+  bool needs_repair() const { return needs_repair_; }
+
+  /// The far end has shown that it holds these.
+  void learn(Position position) { position_ = std::max(position_, position); }
+  void learn(Dot dot) { heads_.include(dot); }
+  void learn_of_damage() { needs_repair_ = true; }
+
+  /// A push has become pending here, perhaps among those that have been passed.
+  void rewind_to(rebase::PushOrder order) { next_push_ = std::min(next_push_, order); }
+
+  /// The confirmed state that the far end lacks, if any. Only state that `is_sound` repairs it.
+  std::optional<Message> next_state(rebase::ConfirmedState& confirmed, bool is_sound);
+
+  /// The next batch of the pushes that it lacks, in view order, if any.
+  std::optional<Pushes> next_pushes(rebase::DeviceRecords& records, std::size_t batch_bytes);
+  bool has_pushes_to_follow() const { return bytes_to_follow_ > 0; }
+
+ private:
+  Position position_;
+  VectorClock heads_;
+  bool needs_repair_ = false;
+  rebase::PushOrder next_push_;  ///< The far end has every pending push before this.
+  std::uint64_t bytes_to_follow_ = 0;
+};
+
+}  // namespace ferry::engine

@@ -1,0 +1,97 @@
+#include "engine/room_node.hpp"
+
+#include <algorithm>
+
+#include "core/failure.hpp"
+#include "core/record.hpp"
+#include "engine/room_name.hpp"
+#include "engine/transaction_state.hpp"
+#include "rebase/records_diff.hpp"
+
+namespace ferry::engine {
+
+RoomNode::RoomNode(const Storage& storage, std::string name, ReplicaId replica, Rule rule,
+                   WallTime now, NodeTuning tuning)
+    : Node(storage, name),
+      name_(std::move(name)),
+      replica_(replica),
+      rule_(std::move(rule)),
+      records_(tables(), tuning.retention, now, raw(replica)) {}
+
+std::size_t RoomNode::count_clients() {
+  const auto is_client = [](const auto& entry) { return entry.second.is_greeted; };
+  return static_cast<std::size_t>(std::ranges::count_if(links(), is_client));
+}
+
+void RoomNode::edit(const std::function<void(rebase::Draft&)>& make) {
+  rebase::Draft draft([this](std::string_view id) { return confirmed().record(id); });
+  make(draft);
+  const rebase::Edit edit = std::move(draft).finish();
+  Change change{Origin::local, rebase::to_records_diff(edit.changes)};
+  if (change.records.empty()) return;
+  records_.commit(edit);
+  if (is_watching_) changes_.push_back(std::move(change));
+}
+
+void RoomNode::send_to_all(const Value& message) {
+  require_field("the message", {}, message);
+  const std::size_t bytes = stored_size(message);
+  if (bytes > limits::custom_message_bytes) {
+    fail(ErrorCode::too_large, "the message has {} bytes, and the limit is {}", bytes,
+         limits::custom_message_bytes);
+  }
+  for (auto& [id, link] : links()) {
+    link.custom_bytes += sizeof(Value) + bytes;
+    if (link.custom_bytes <= limits::queued_custom_bytes) link.customs.push_back(message);
+  }
+}
+
+Hello RoomNode::hello() {
+  return {.role = Role::room,
+          .replica = replica_,
+          .room_name = name_,
+          .standing = confirmed().standing()};
+}
+
+void RoomNode::greet(Link& /*link*/, const Hello& hello, WallTime now) {
+  require_same_room(hello.room_name, name_);
+  records_.meet(hello.standing.position, now);
+}
+
+void RoomNode::handle(Link& link, Message& message, WallTime now) {
+  if (const auto* batch = std::get_if<Pushes>(&message)) {
+    rule_on(link, *batch);
+  } else if (const auto* moved = std::get_if<Moved>(&message)) {
+    records_.meet(moved->position, now);
+    link.feed.learn(moved->position);
+  } else if (const auto* belongs = std::get_if<Belongs>(&message)) {
+    require_same_room(belongs->room_name, name_);
+  } else {
+    refuse_message();
+  }
+}
+
+void RoomNode::rule_on(const Link& link, const Pushes& batch) {
+  const auto ask_rule = [&](const rebase::Push& push, const RecordsDiff& records,
+                            rebase::Draft& draft) {
+    const Proposal proposal{name_, push.author.empty() ? link.user : push.author, link.user,
+                            records};
+    run_transaction(draft, [&](Transaction& room) { rule_(proposal, room); });
+  };
+  Change change{Origin::remote};
+  records_.rule_on(batch.pushes, rule_ ? rebase::RuleHook(ask_rule) : nullptr,
+                   is_watching_ ? &change.records : nullptr);
+  if (!change.records.empty()) changes_.push_back(std::move(change));
+}
+
+bool RoomNode::feed(Link& link, std::vector<Message>& out) {
+  if (auto state = link.feed.next_state(confirmed(), true)) out.push_back(std::move(*state));
+  return true;
+}
+
+bool RoomNode::has_news_for(const Link& link) {
+  return link.feed.position() < confirmed().position() || link.feed.needs_repair() ||
+         link.probe_to_answer > 0 || !link.customs.empty();
+}
+
+}  // namespace ferry::engine

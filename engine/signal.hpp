@@ -1,0 +1,101 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "core/failure.hpp"
+#include "engine/runtime.hpp"
+
+namespace ferry::engine {
+
+/// The listeners to one kind of event. Any thread may use it.
+template <class Event>
+class Signal {
+ public:
+  using Listener = std::function<void(const Event&)>;
+  /// Folds an event into the last one queued, when listeners have fallen too far behind.
+  using Merge = void (*)(Event& queued, Event later);
+
+  /// With no `merge`, events past the limit are dropped.
+  explicit Signal(Runtime& runtime, Merge merge = nullptr) : runtime_(runtime), merge_(merge) {}
+
+  Subscription subscribe(Listener listener) {
+    const auto slot = std::make_shared<Slot>(std::move(listener));
+    const std::scoped_lock lock(shared_->mutex);
+    shared_->slots.push_back(slot);
+    return Subscription([shared = shared_, slot] {
+      slot->cancel();
+      const std::scoped_lock erasing(shared->mutex);
+      std::erase(shared->slots, slot);
+    });
+  }
+
+  bool has_listeners() const {
+    const std::scoped_lock lock(shared_->mutex);
+    return !shared_->slots.empty();
+  }
+
+  /// Queues the event for those who are listening now.
+  void emit(Event event) {
+    const std::scoped_lock lock(shared_->mutex);
+    if (shared_->slots.empty()) return;
+    if (shared_->last_queued != nullptr && runtime_.dispatcher().is_overloaded()) {
+      if (merge_ != nullptr) merge_(*shared_->last_queued, std::move(event));
+      return;
+    }
+    shared_->last_queued = std::make_shared<Event>(std::move(event));
+    runtime_.dispatcher().post([shared = shared_, slots = shared_->slots,
+                                queued = shared_->last_queued, log = runtime_.logger()] {
+      shared->start_delivering(queued);
+      for (const auto& slot : slots) slot->call(*queued, *log);
+    });
+  }
+
+ private:
+  class Slot {
+   public:
+    explicit Slot(Listener listener) : listener_(std::move(listener)) {}
+
+    void call(const Event& event, const Logger& log) {
+      const std::scoped_lock lock(calling_);
+      if (is_cancelled_) return;
+      const Result<> called = attempt([&] { listener_(event); });
+      if (!called) log(LogLevel::error, "a listener threw: " + called.error().message);
+    }
+
+    void cancel() {
+      const std::scoped_lock lock(calling_);
+      is_cancelled_ = true;
+    }
+
+   private:
+    std::recursive_mutex calling_;
+    Listener listener_;
+    bool is_cancelled_ = false;
+  };
+
+  /// Subscriptions and queued events may outlive the signal.
+  struct Shared {
+    std::mutex mutex;
+    std::vector<std::shared_ptr<Slot>> slots;
+    std::shared_ptr<Event> last_queued;
+
+    void start_delivering(const std::shared_ptr<Event>& event) {
+      const std::scoped_lock lock(mutex);
+      if (last_queued == event) last_queued.reset();
+    }
+  };
+
+  Runtime& runtime_;
+  Merge merge_;
+  std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
+};
+
+/// The merge for events that tell how things stand.
+template <class Event>
+void keep_latest(Event& queued, Event later) {
+  queued = std::move(later);
+}
+
+}  // namespace ferry::engine
