@@ -15,6 +15,7 @@ function(ferry_add_tests name)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
+add_subdirectory(simulation)
 add_subdirectory(core)
 add_subdirectory(rebase)
 add_subdirectory(persist)

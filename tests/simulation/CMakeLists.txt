@@ -1,0 +1,43 @@
+# Hosts and links in memory. The protocol tests and the benchmark use them too.
+add_library(ferry_harness STATIC host.cpp network.cpp)
+ferry_compile_options(ferry_harness)
+target_include_directories(ferry_harness PUBLIC ${PROJECT_BINARY_DIR}/layers/tests)
+target_link_libraries(ferry_harness PUBLIC ferry_engine)
+
+add_library(ferry_simulation OBJECT
+  checked_device.cpp checked_room.cpp ledger.cpp main.cpp random_edits.cpp world.cpp)
+ferry_compile_options(ferry_simulation)
+target_link_libraries(ferry_simulation PUBLIC ferry_harness)
+
+add_executable(simulate)
+target_link_libraries(simulate PRIVATE ferry_simulation)
+set(FERRY_SIMULATION_SEEDS 2000 CACHE STRING "How many seeds the simulator's test runs")
+add_test(NAME simulation COMMAND simulate 0 ${FERRY_SIMULATION_SEEDS})
+
+# Proves that the simulator notices a fault: it is linked with a copy of `file` in which `right` has
+# become `wrong`, and must fail. The copy's symbols are found before the library's own.
+function(ferry_add_mutant name file right wrong)
+  set(source ${PROJECT_SOURCE_DIR}/${file})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
+  file(READ ${source} original)
+  string(REPLACE "${right}" "${wrong}" mutated "${original}")
+  if(mutated STREQUAL original)
+    message(FATAL_ERROR "The mutant ${name} needs this text in ${file}: ${right}")
+  endif()
+  file(CONFIGURE OUTPUT mutants/${name}.cpp CONTENT "${mutated}" @ONLY)
+  add_executable(simulate_${name} ${CMAKE_CURRENT_BINARY_DIR}/mutants/${name}.cpp)
+  set_target_properties(simulate_${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  target_compile_features(simulate_${name} PRIVATE cxx_std_20)
+  target_link_libraries(simulate_${name} PRIVATE ferry_simulation)
+  add_test(NAME simulation_catches_${name} COMMAND simulate_${name})
+  set_tests_properties(simulation_catches_${name} PROPERTIES PASS_REGULAR_EXPRESSION "seed [0-9]+ failed")
+endfunction()
+
+ferry_add_mutant(no_duplicate_check rebase/room_records.cpp
+  "if (push->dot.counter <= decided)" "if (false)")
+ferry_add_mutant(no_term_check rebase/term_history.cpp
+  "return last && position.clock <= *last" "return position != Position{} && position.clock <= end")
+ferry_add_mutant(no_new_term rebase/room_records.cpp
+  "|| confirmed_.descends_from(theirs))" "|| true)")
+ferry_add_mutant(no_tombstone_horizon rebase/confirmed_state.cpp
+  "if (theirs.clock < head_->tombstone_horizon)" "if (false)")

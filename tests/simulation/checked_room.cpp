@@ -1,0 +1,97 @@
+#include "tests/simulation/checked_room.hpp"
+
+#include "tests/simulation/network.hpp"
+
+namespace ferry::simulation {
+
+CheckedRoom::CheckedRoom(Chronicle& chronicle, WallTime now, engine::NodeTuning tuning)
+    : RoomHost(
+          "simulated",
+          [this](const Proposal& proposal, Transaction& room) {
+            if (has_rule_) room_rule(proposal, room);
+          },
+          now, tuning),
+      chronicle_(chronicle) {
+  check_against_ledger();
+}
+
+void CheckedRoom::receive(engine::LinkId link, engine::Message message, WallTime now) {
+  if (const auto* batch = std::get_if<engine::Pushes>(&message)) {
+    for (const rebase::PushPtr& push : batch->pushes) expect_ruling_on(*push);
+  }
+  const Term term = node().confirmed().position().term;
+  RoomHost::receive(link, std::move(message), now);
+  if (node().confirmed().position().term != term)
+    ++chronicle_.coverage["term to outrank a lost history"];
+  check_against_ledger();
+}
+
+void CheckedRoom::expect_ruling_on(const rebase::Push& push) {
+  if (ledger_.outcomes.contains(push.dot)) {
+    ++chronicle_.coverage["push that came twice"];
+    return;
+  }
+  for (const Dot earlier : chronicle_.built_on.at(push.dot)) {
+    require(chronicle_.room_was_restored || ledger_.outcomes.contains(earlier),
+            "G3: a push reached the room before one that it was built on");
+  }
+  ledger_.rule_on(push, has_rule_, ++last_serial_);
+}
+
+void CheckedRoom::check_against_ledger() {
+  const Position position = node().confirmed().position();
+  if (ledger_.terms.empty() || ledger_.terms.back() != position.term)
+    ledger_.terms.push_back(position.term);
+  require(raw(position.clock) == ledger_.log.size() + ledger_.terms.size(),
+          "G3: the room did not rule on each push exactly once");
+  require(by_id(node().confirmed().records({})) == ledger_.records,
+          "G3: the room's records are not what its rulings should have made");
+}
+
+void CheckedRoom::begin_round(engine::SteadyTime now) {
+  RoomHost::begin_round(now);
+  const Position position = node().confirmed().position();
+  if (!chronicle_.history.contains(position))
+    committing_ = {position, std::make_shared<Ledger>(ledger_)};
+}
+
+std::vector<engine::Outgoing> CheckedRoom::commit_round() {
+  if (const auto committed = std::exchange(committing_, std::nullopt)) {
+    chronicle_.history.insert(*committed);
+    on_disk_ = committed->second;
+  }
+  return RoomHost::commit_round();
+}
+
+void CheckedRoom::put(const Value& record) {
+  node().edit([&](rebase::Draft& draft) { draft.put(record); });
+  Records next = ledger_.records;
+  next[record["id"].as_string()] = record;
+  if (next != ledger_.records) ledger_.commit(std::move(next), ++last_serial_);
+  check_against_ledger();
+}
+
+void CheckedRoom::crash_and_restart(ReplicaId replica, WallTime now) {
+  restart(replica, now);
+  resume_from(on_disk_);
+}
+
+void CheckedRoom::back_up() {
+  backup_ = disk().copy();
+  in_backup_ = on_disk_;
+}
+
+void CheckedRoom::restore(ReplicaId replica, WallTime now) {
+  chronicle_.room_was_restored = true;
+  restart(replica, now, backup_->copy());
+  resume_from(in_backup_);
+}
+
+void CheckedRoom::resume_from(const Saved& saved) {
+  committing_.reset();
+  on_disk_ = saved;
+  ledger_ = *saved;
+  check_against_ledger();
+}
+
+}  // namespace ferry::simulation

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "tests/simulation/chronicle.hpp"
+#include "tests/simulation/host.hpp"
+
+namespace ferry::simulation {
+
+/// The room, compared with its ledger at every step. It checks G3.
+class CheckedRoom final : public RoomHost {
+ public:
+  CheckedRoom(Chronicle& chronicle, WallTime now, engine::NodeTuning tuning);
+
+  const Records& records() const { return ledger_.records; }
+  void switch_rule_off() { has_rule_ = false; }
+
+  void receive(engine::LinkId link, engine::Message message, WallTime now) override;
+  void begin_round(engine::SteadyTime now) override;
+  std::vector<engine::Outgoing> commit_round() override;
+
+  /// An edit by the server's own code.
+  void put(const Value& record);
+
+  void crash_and_restart(ReplicaId replica, WallTime now);
+  void back_up();
+  /// Before the first backup, this makes the room anew.
+  void restore(ReplicaId replica, WallTime now);
+
+ private:
+  using Saved = std::shared_ptr<const Ledger>;
+
+  void expect_ruling_on(const rebase::Push& push);
+  void check_against_ledger();
+  void resume_from(const Saved& saved);
+
+  Chronicle& chronicle_;
+  bool has_rule_ = true;
+  std::uint64_t last_serial_ = 0;
+  Ledger ledger_;
+  std::optional<std::pair<Position, Saved>> committing_;
+  Saved on_disk_ = std::make_shared<Ledger>();
+  Saved in_backup_ = on_disk_;
+  Disk backup_ = empty_disk();
+};
+
+}  // namespace ferry::simulation

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <map>
+#include <string_view>
+
+#include "tests/simulation/ledger.hpp"
+
+namespace ferry::simulation {
+
+/// How often each path has run, over all seeds.
+using Coverage = std::map<std::string_view, std::uint64_t>;
+
+/// What only an observer of the whole world can know.
+struct Chronicle {
+  Coverage& coverage;
+  History history;
+  /// The pushes that each push's author was holding when it was made.
+  std::map<Dot, std::vector<Dot>> built_on;
+  bool room_was_restored = false;
+};
+
+}  // namespace ferry::simulation

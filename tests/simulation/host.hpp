@@ -1,0 +1,77 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/device_node.hpp"
+#include "engine/room_node.hpp"
+#include "persist/memory_storage.hpp"
+
+namespace ferry::simulation {
+
+using Disk = std::unique_ptr<persist::MemoryStorage>;
+
+inline Disk empty_disk() { return std::make_unique<persist::MemoryStorage>(); }
+
+/// A machine that runs one shipped node, on a disk that holds only what has been committed.
+class Host {
+ public:
+  explicit Host(Disk disk) : disk_(std::move(disk)) {}
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
+  virtual ~Host() = default;
+
+  virtual engine::Node& node() = 0;
+  persist::MemoryStorage& disk() { return *disk_; }
+
+  /// How wrong this machine's wall clock is.
+  WallTime clock_error{};
+
+  virtual void receive(engine::LinkId link, engine::Message message, WallTime now) {
+    node().receive(link, std::move(message), now + clock_error);
+  }
+
+  bool has_round() const { return round_.has_value(); }
+  virtual void begin_round(engine::SteadyTime now) { round_ = node().begin_round(now); }
+  virtual std::vector<engine::Outgoing> commit_round();
+
+ protected:
+  /// Loses whatever was not committed. A new node must take the old one's place.
+  void crash() { round_.reset(); }
+  void replace_disk(Disk disk) { disk_ = std::move(disk); }
+
+ private:
+  Disk disk_;
+  std::optional<engine::Round> round_;
+};
+
+class DeviceHost : public Host {
+ public:
+  DeviceHost(Disk disk, ReplicaId replica, engine::NodeTuning tuning = {});
+
+  engine::DeviceNode& node() final { return *node_; }
+  rebase::DeviceRecords& records() { return node_->records(); }
+
+  virtual void restart(ReplicaId replica);
+
+ private:
+  engine::NodeTuning tuning_;
+  std::unique_ptr<engine::DeviceNode> node_;
+};
+
+class RoomHost : public Host {
+ public:
+  RoomHost(std::string name, Rule rule, WallTime now, engine::NodeTuning tuning = {});
+
+  engine::RoomNode& node() final { return *node_; }
+
+  /// Starts again from its own disk, or from a backup in its place.
+  void restart(ReplicaId replica, WallTime now, Disk backup = nullptr);
+
+ private:
+  std::string name_;
+  Rule rule_;
+  engine::NodeTuning tuning_;
+  std::unique_ptr<engine::RoomNode> node_;
+};
+
+}  // namespace ferry::simulation

@@ -1,0 +1,67 @@
+// Runs seeds FIRST to FIRST + COUNT - 1 of the simulation: simulate [FIRST [COUNT]]
+#include <array>
+#include <charconv>
+
+#include <fmt/core.h>
+
+#include "tests/simulation/world.hpp"
+
+namespace {
+
+using ferry::simulation::Coverage;
+
+/// A run of this many seeds that misses one of the paths below has lost its bite.
+constexpr std::uint64_t seeds_for_coverage = 1000;
+constexpr std::array<std::string_view, 16> paths = {"altered",
+                                                    "copied folder",
+                                                    "delta",
+                                                    "guard_failed",
+                                                    "link closed between two histories",
+                                                    "pruned tombstones",
+                                                    "push that came twice",
+                                                    "recent rulings",
+                                                    "record_missing",
+                                                    "records kept from a restore",
+                                                    "room_reset",
+                                                    "rule",
+                                                    "snapshot",
+                                                    "squash",
+                                                    "term to outrank a lost history",
+                                                    "unknown"};
+
+bool parse(std::string_view text, std::uint64_t& number) {
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return error == std::errc() && end == text.data() + text.size();
+}
+
+int simulate(std::string_view program, std::uint64_t first, std::uint64_t count) {
+  Coverage coverage;
+  for (std::uint64_t seed = first; seed < first + count; ++seed) {
+    try {
+      ferry::simulation::World(seed, coverage).run();
+    } catch (const std::exception& failure) {
+      fmt::print("seed {} failed: {}\nreplay it with: {} {} 1\n", seed, failure.what(), program,
+                 seed);
+      return 1;
+    }
+  }
+  bool is_covered = true;
+  for (const std::string_view path : paths) {
+    fmt::print("{:>9}  {}\n", coverage[path], path);
+    is_covered &= coverage[path] > 0 || count < seeds_for_coverage;
+  }
+  fmt::print("{} seeds hold{}\n", count, is_covered ? "" : ", but a path above never ran");
+  return is_covered ? 0 : 1;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  std::uint64_t first = 0;
+  std::uint64_t count = 2000;
+  if (argc > 3 || (argc > 1 && !parse(argv[1], first)) || (argc > 2 && !parse(argv[2], count))) {
+    fmt::print(stderr, "usage: {} [FIRST_SEED [COUNT]]\n", argv[0]);
+    return 2;
+  }
+  return simulate(argv[0], first, count);
+}

@@ -1,0 +1,246 @@
+#include "tests/simulation/world.hpp"
+
+#include <algorithm>
+
+#include "tests/simulation/random_edits.hpp"
+
+namespace ferry::simulation {
+namespace {
+
+constexpr int chaos_steps = 900;
+constexpr int offline_steps = 120;
+constexpr std::size_t most_devices = 6;
+
+/// Mostly tiny limits, so that pruning and eviction happen all the time.
+engine::NodeTuning random_tuning(Dice& dice) {
+  if (dice.one_in(5)) return {};
+  return {.retention = {.tombstones = 2 + dice.below(3),
+                        .tombstones_after_pruning = dice.below(3),
+                        .refusals = 1 + dice.below(30),
+                        .terms = 2 + dice.below(8),
+                        .recent_ruling_bytes = dice.below(600)},
+          .push_batch_bytes = 1 + dice.below(500)};
+}
+
+void count_message(Coverage& coverage, const engine::Message& message) {
+  if (std::holds_alternative<rebase::Rulings>(message)) ++coverage["recent rulings"];
+  if (const auto* delta = std::get_if<rebase::Delta>(&message)) {
+    ++coverage[delta->from ? "delta" : "snapshot"];
+    if (delta->tombstone_horizon > Clock{}) ++coverage["pruned tombstones"];
+  }
+}
+
+}  // namespace
+
+World::World(std::uint64_t seed, Coverage& coverage)
+    : dice_(seed),
+      tuning_(random_tuning(dice_)),
+      may_restore_(dice_.one_in(2)),
+      chronicle_{coverage},
+      network_(dice_.one_in(4) ? engine::Chunking{200, 300} : engine::Chunking{}),
+      room_(chronicle_, network_.now(), tuning_) {
+  network_.on_message = [&coverage](const engine::Message& message) {
+    count_message(coverage, message);
+  };
+  for (std::size_t left = 2 + dice_.below(3); left > 0; --left) add_device(nullptr);
+}
+
+void World::run() {
+  suffer_chaos();
+  heal();
+  work_offline_as_a_group();
+}
+
+void World::suffer_chaos() {
+  for (int count = 0; count < chaos_steps; ++count) {
+    network_.pass_time(WallTime(dice_.between(1, 20'000)));
+    step();
+    check_link_errors();
+  }
+}
+
+void World::step() {
+  const std::size_t roll = dice_.below(1000);
+  CheckedDevice& device = any_device();
+  if (roll < 100) {
+    edit(device, true);
+  } else if (roll < 110) {
+    answer_refusal(device);
+  } else if (roll < 150) {
+    link_at_random();
+  } else if (const auto links = network_.links(); roll < 170 && !links.empty()) {
+    network_.cut(dice_.pick(links));
+  } else if (roll < 174) {
+    partition();
+  } else if (roll < 182) {
+    network_.isolate(device);
+    device.restart(dice_.replica());
+  } else if (roll < 184 && devices_.size() < most_devices) {
+    add_device(&device);
+  } else if (roll < 190) {
+    const std::int64_t range = dice_.one_in(2) ? 100'000 : WallTime(std::chrono::years(10)).count();
+    any_host().clock_error = WallTime(dice_.between(-range, range));
+  } else if (roll < 208) {
+    befall_room();
+  } else {
+    move_data();
+  }
+}
+
+void World::move_data() {
+  const auto links = network_.links();
+  const std::size_t roll = dice_.below(20);
+  Host& host = any_host();
+  if (roll < 3) {
+    network_.begin_round(host);
+  } else if (roll < 6) {
+    network_.commit_round(host);
+  } else if (roll < 10 || links.empty()) {
+    network_.flush(host);
+  } else {
+    const engine::LinkId link = dice_.pick(links);
+    const std::size_t end = dice_.below(2);
+    network_.host_at(link, end).node().set_congested(link, dice_.one_in(10));
+    for (std::size_t left = 1 + dice_.below(8); left > 0; --left) network_.deliver(link, end);
+  }
+}
+
+void World::edit(CheckedDevice& device, bool may_guard) {
+  device.edit([&](rebase::Draft& draft) { make_random_edit(dice_, draft, may_guard); },
+              network_.now());
+  if (device.view().empty() || !dice_.one_in(6)) return;
+  const std::string id = device.view().begin()->first;
+  for (int x = 0; x < 3; ++x) {  // A drag.
+    device.edit([&](rebase::Draft& draft) { draft.assign(id, {"x"}, x); }, network_.now());
+    if (dice_.one_in(3)) network_.flush(device);
+  }
+}
+
+void World::answer_refusal(CheckedDevice& device) {
+  if (device.refusals().empty()) return;
+  const std::uint64_t id = dice_.pick(device.refusals()).id;
+  if (dice_.one_in(3)) {
+    device.dismiss(id);
+  } else {
+    device.retry(id, network_.now());
+  }
+}
+
+void World::link_at_random() {
+  CheckedDevice& device = any_device();
+  Host& other = dice_.one_in(3) ? room_ : any_host();
+  if (&device == &other || is_cut_off(device) != is_cut_off(other)) return;
+  network_.link(device, other);
+}
+
+void World::partition() {
+  if (!std::exchange(cut_off_, {}).empty()) return;
+  for (const auto& device : devices_) {
+    if (dice_.one_in(2)) cut_off_.push_back(device.get());
+  }
+  for (const engine::LinkId link : network_.links()) {
+    if (is_cut_off(network_.host_at(link, 0)) != is_cut_off(network_.host_at(link, 1)))
+      network_.cut(link);
+  }
+}
+
+bool World::is_cut_off(const Host& host) const {
+  return std::ranges::find(cut_off_, &host) != cut_off_.end();
+}
+
+void World::add_device(CheckedDevice* original) {
+  const ReplicaId replica = dice_.replica();
+  devices_.push_back(
+      std::make_unique<CheckedDevice>(chronicle_, replica, tuning_, !dice_.one_in(4), original));
+  if (original != nullptr) ++chronicle_.coverage["copied folder"];
+}
+
+void World::befall_room() {
+  const std::size_t roll = dice_.below(6);
+  if (roll < 2) {
+    room_.put(random_record(dice_));
+  } else if (roll < 4) {
+    network_.isolate(room_);
+    room_.crash_and_restart(dice_.replica(), network_.now());
+  } else if (roll < 5) {
+    room_.back_up();
+  } else if (may_restore_) {
+    network_.isolate(room_);
+    room_.restore(dice_.replica(), network_.now());
+  }
+}
+
+void World::heal() {
+  settle([this] { link_devices_in_a_line(); });
+  for (const auto& device : devices_) {
+    require(chronicle_.room_was_restored || device->view() == devices_.front()->view(),
+            "G2: peers that hold the same updates differ");
+  }
+  // After a restore, a device may hold pushes that its peers take for ruled on.
+  settle([this] {
+    link_devices_in_a_line();
+    for (const auto& device : devices_) {
+      if (chronicle_.room_was_restored || device == devices_.back()) network_.link(*device, room_);
+    }
+  });
+  check_all_equal_room();
+}
+
+void World::work_offline_as_a_group() {
+  room_.switch_rule_off();
+  network_.isolate(room_);
+  for (int count = 0; count < offline_steps; ++count) {
+    if (dice_.one_in(5)) edit(any_device(), false);
+    move_data();
+  }
+  settle([this] { link_devices_in_a_line(); });
+  const Records seen = devices_.front()->view();
+  settle([this] {
+    link_devices_in_a_line();
+    network_.link(any_device(), room_);
+  });
+  require(room_.records() == seen, "G4: the room did not commit what the group saw");
+  check_all_equal_room();
+}
+
+/// Starts again on fresh links whenever one closes, as real devices do.
+void World::settle(const std::function<void()>& link_up) {
+  constexpr int most_attempts = 10;
+  for (int attempt = 0; attempt < most_attempts; ++attempt) {
+    for (const engine::LinkId link : network_.links()) network_.cut(link);
+    link_up();
+    network_.settle();
+    if (!check_link_errors()) return;
+  }
+  throw Violation("links keep closing");
+}
+
+void World::link_devices_in_a_line() {
+  for (std::size_t at = 1; at < devices_.size(); ++at)
+    network_.link(*devices_[at - 1], *devices_[at]);
+}
+
+bool World::check_link_errors() {
+  const std::vector<Error> errors = network_.take_errors();
+  for (const Error& error : errors) {
+    if (!chronicle_.room_was_restored || error.code != ErrorCode::network) {
+      throw Violation("a link closed: " + error.message);
+    }
+    ++chronicle_.coverage["link closed between two histories"];
+  }
+  return !errors.empty();
+}
+
+void World::check_all_equal_room() {
+  for (const auto& device : devices_) {
+    require(!device->has_pending(), "G3: a push was never ruled on");
+    require(device->view() == room_.records(), "G2: a device differs from the room");
+  }
+}
+
+Host& World::any_host() {
+  if (dice_.one_in(devices_.size() + 1)) return room_;
+  return any_device();
+}
+
+}  // namespace ferry::simulation

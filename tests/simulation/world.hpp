@@ -1,0 +1,54 @@
+#pragma once
+
+#include "tests/simulation/checked_device.hpp"
+#include "tests/simulation/checked_room.hpp"
+#include "tests/simulation/dice.hpp"
+#include "tests/simulation/network.hpp"
+
+namespace ferry::simulation {
+
+/// A room and some devices, and all that befalls them under one seed.
+class World {
+ public:
+  World(std::uint64_t seed, Coverage& coverage);
+
+  /// Throws `Violation`.
+  void run();
+
+ private:
+  // The three acts.
+  void suffer_chaos();
+  void heal();
+  void work_offline_as_a_group();
+
+  void step();
+  void move_data();
+  void edit(CheckedDevice& device, bool may_guard);
+  void answer_refusal(CheckedDevice& device);
+  void link_at_random();
+  void partition();
+  void add_device(CheckedDevice* original);
+  void befall_room();
+
+  void settle(const std::function<void()>& link_up);
+  void link_devices_in_a_line();
+  /// Returns whether any link has closed by itself.
+  bool check_link_errors();
+  void check_all_equal_room();
+
+  CheckedDevice& any_device() { return *dice_.pick(devices_); }
+  Host& any_host();
+  bool is_cut_off(const Host& host) const;
+
+  Dice dice_;
+  engine::NodeTuning tuning_;
+  bool may_restore_;
+  Chronicle chronicle_;
+  Network network_;
+  CheckedRoom room_;
+  std::vector<std::unique_ptr<CheckedDevice>> devices_;
+  /// While it is not empty, no link crosses between these hosts and the rest.
+  std::vector<const Host*> cut_off_;
+};
+
+}  // namespace ferry::simulation
