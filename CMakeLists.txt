@@ -8,6 +8,9 @@ option(FERRY_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/defaults.cmake)
+endif()
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 

@@ -3,4 +3,4 @@ ferry_add_layer(net
           tcp_stream.cpp tls.cpp web_socket.cpp web_socket_connection.cpp
   USES core
   LIBRARIES Boost::headers OpenSSL::SSL Threads::Threads)
-target_compile_definitions(ferry_net PRIVATE BOOST_BEAST_USE_STD_STRING_VIEW)
+target_compile_definitions(ferry_net PRIVATE BOOST_ASIO_NO_DEPRECATED BOOST_BEAST_USE_STD_STRING_VIEW)

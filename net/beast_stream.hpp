@@ -23,7 +23,7 @@ namespace beast = boost::beast;
 /// turn to be written: two sides with full sockets would wait for each other for ever.
 class BeastStream {
  public:
-  using executor_type = asio::io_context::executor_type;  // NOLINT(readability-identifier-naming)
+  using executor_type = asio::io_context::executor_type;
 
   BeastStream(Loop& loop, std::unique_ptr<ByteStream> bytes)
       : executor_(loop.state().context().get_executor()), bytes_(std::move(bytes)) {}

@@ -155,7 +155,7 @@ class TcpStream final : public ByteStream, public SocketOwner {
   }
 
   void abort() override {
-    outbox_.send_to(socket_);
+    std::ignore = outbox_.send_to(socket_);
     break_with(asio::error::operation_aborted);
   }
 

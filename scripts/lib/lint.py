@@ -1,0 +1,64 @@
+"""Runs each linter on its kind of file. Usage: lint.py BUILD_FOLDER [FILE...]"""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from clang_tidy import ClangTidy
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def project_files(folder: Path) -> Iterator[Path]:
+    """Everything below `folder` but build folders and hidden ones, other than .ci."""
+    for path in sorted(folder.iterdir()):
+        if path.is_file():
+            yield path
+        elif path.is_dir() and not is_generated(path):
+            yield from project_files(path)
+
+
+def is_generated(folder: Path) -> bool:
+    is_hidden = folder.name.startswith(".") and folder.name != ".ci"
+    return is_hidden or (folder / "CMakeFiles").exists()
+
+
+def is_shell(path: Path) -> bool:
+    with path.open("rb") as file:
+        return path.suffix == ".sh" or file.readline().startswith(b"#!/usr/bin/env bash")
+
+
+def passes(command: list[str], files: list[Path]) -> bool:
+    if not files:
+        return True
+    print(f"{command[0]}: {len(files)} files", flush=True)
+    names = [os.path.relpath(file, ROOT) for file in files]
+    return subprocess.run(command + names, cwd=ROOT).returncode == 0
+
+
+def main(build_folder: str, *names: str) -> int:
+    files: list[Path] = []
+    for path in [Path(name).resolve() for name in names] or [ROOT]:
+        if not path.exists():
+            print(f"lint: there is no {path}", file=sys.stderr)
+            return 2
+        files += project_files(path) if path.is_dir() else [path]
+
+    cpp = [file for file in files if file.suffix in (".cpp", ".hpp")]
+    python = [file for file in files if file.suffix == ".py"]
+    outcomes = [
+        passes(["clang-format-19", "--dry-run", "--Werror"], cpp),
+        passes(["shellcheck", "--external-sources"], [file for file in files if is_shell(file)]),
+        passes(["flake8", "--max-line-length=100"], python),
+        passes(["mypy", "--strict", "--no-error-summary", f"--cache-dir={build_folder}/mypy"],
+               python),
+        ClangTidy(ROOT, Path(build_folder)).passes(cpp),
+    ]
+    print("Lint passed." if all(outcomes) else "Lint failed.")
+    return 0 if all(outcomes) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
