@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "net/limits.hpp"
+#include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
 #include "core/utf8.hpp"

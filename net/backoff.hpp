@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <random>
 
-#include "net/limits.hpp"
+#include <ferry/limits.hpp>
 
 namespace ferry::net {
 

@@ -5,7 +5,6 @@
 #include "core/failure.hpp"
 #include "core/utf8.hpp"
 #include "net/backoff.hpp"
-#include "net/limits.hpp"
 #include "net/tcp.hpp"
 #include "net/tls.hpp"
 #include "net/web_socket_connection.hpp"

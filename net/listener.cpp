@@ -3,7 +3,6 @@
 #include <list>
 
 #include "core/failure.hpp"
-#include "net/limits.hpp"
 #include "net/tcp.hpp"
 #include "net/tls.hpp"
 #include "net/web_socket_connection.hpp"

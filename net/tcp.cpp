@@ -5,7 +5,7 @@
 #include <cstring>
 #include <deque>
 
-#include "net/limits.hpp"
+#include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
 #include "net/lifeline.hpp"

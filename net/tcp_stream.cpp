@@ -4,7 +4,7 @@
 #include <deque>
 #include <optional>
 
-#include "net/limits.hpp"
+#include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
 #include "net/address.hpp"

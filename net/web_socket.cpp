@@ -6,7 +6,7 @@
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/websocket/stream.hpp>
 
-#include "net/limits.hpp"
+#include <ferry/limits.hpp>
 
 #include "core/utf8.hpp"
 #include "net/beast_stream.hpp"

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cerrno>
 
-#include "persist/limits.hpp"
+#include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
 

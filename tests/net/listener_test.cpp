@@ -4,7 +4,8 @@
 #include <sys/resource.h>
 #include <sys/socket.h>
 
-#include "net/limits.hpp"
+#include <ferry/limits.hpp>
+
 #include "tests/net/loopback.hpp"
 #include "tests/support/checks.hpp"
 

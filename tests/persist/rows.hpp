@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "persist/limits.hpp"
+#include <ferry/limits.hpp>
 
 #include "core/storage.hpp"
 

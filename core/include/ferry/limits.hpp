@@ -70,6 +70,13 @@ inline constexpr std::size_t socket_queue_bytes = 8 * mib;
 inline constexpr std::size_t queued_custom_bytes = 16 * mib;
 /// With this much waiting for the disk, links are not read.
 inline constexpr std::size_t unwritten_bytes = 64 * mib;
+/// Strangers can start handshakes. Past this many unfinished ones, a listener drops the oldest.
+inline constexpr std::size_t unfinished_handshakes = 512;
+/// The HTTP header of a handshake has to hold no more than a token and a proxy's additions.
+inline constexpr std::size_t http_header_bytes = 16 * kib;
+/// A token and a URL both go in that header.
+inline constexpr std::size_t token_bytes = 8 * kib;
+inline constexpr std::size_t url_bytes = 4 * kib;
 /// A peer key must resist guessing.
 inline constexpr std::size_t shortest_key_characters = 16;
 
@@ -82,8 +89,21 @@ inline constexpr std::chrono::milliseconds idle_time{20'000};
 /// The wait before a reconnect doubles from the first of these to the second, with jitter.
 inline constexpr std::chrono::milliseconds first_retry_delay{100};
 inline constexpr std::chrono::milliseconds longest_retry_delay{5'000};
+/// Only after a connection has lasted this long does that wait start small again.
+inline constexpr std::chrono::milliseconds steady_connection_time{5'000};
+/// A connection that is closed has this long to send what is queued and say goodbye.
+inline constexpr std::chrono::milliseconds closing_time{1'000};
+/// A listener that is out of file descriptors waits this long before it accepts again.
+inline constexpr std::chrono::milliseconds accept_retry_delay{100};
 /// The room sends to each recipient at most 60 times a second.
 inline constexpr std::chrono::microseconds room_batch_interval{16'667};
+
+// Stores.
+
+/// Phones refuse a large map, so it starts at this size and grows by multiples of it.
+inline constexpr std::size_t first_map_bytes = 1 * mib;
+/// The reads that may be under way at one instant. Each has a slot in LMDB's lock file.
+inline constexpr unsigned store_readers = 510;
 
 // Memory.
 
