@@ -1,0 +1,57 @@
+#include "core/message_pack.hpp"
+
+#include <ferry/record.hpp>
+
+#include "tests/support/checks.hpp"
+
+namespace ferry::test {
+
+using namespace std::string_literals;
+
+TEST_CASE("equal values have one packed form") {
+  const std::string canonical = "\x82\xa1p\x01\xa1q\x92\xcb\x3f\xe0\0\0\0\0\0\0\xd0\x80"s;
+  CHECK(pack(json(R"({"q":[0.5,-128],"p":1.0})")) == canonical);
+  // The same, with keys out of order, a real 1, a 32-bit real and a wide integer.
+  CHECK(pack(unpack("\x82\xa1q\x92\xca\x3f\0\0\0\xd1\xff\x80\xa1p\xca\x3f\x80\0\0"s)) == canonical);
+}
+
+TEST_CASE("a value survives packing") {
+  const Value value = json(
+      R"([null,true,-9223372036854775808,9223372036854775807,1e19,5e-324,"","😀\u0000",{"":{}},[[]]])");
+  CHECK(unpack(pack(value)) == value);
+  CHECK(stored_size(value) == pack(value).size());
+}
+
+TEST_CASE("no cut of a packed value is read") {
+  const std::string bytes = pack(json(R"({"a":[1,300,0.5,"text",{"b":null}]})"));
+  for (std::size_t size = 0; size < bytes.size(); ++size) {
+    check_fails([&] { unpack(bytes.substr(0, size)); }, ErrorCode::invalid, "cut short");
+  }
+}
+
+TEST_CASE("bad MessagePack is refused with the cause") {
+  const auto check = [](const std::string& bytes, std::string_view words) {
+    check_fails([&] { unpack(bytes); }, ErrorCode::invalid, words);
+  };
+  check("\xdd\xff\xff\xff\xff", "cut short");
+  check("\xdf\xff\xff\xff\xff", "cut short");
+  check("\xdb\xff\xff\xff\xff", "cut short");
+  check("\x01\x02", "stray bytes");
+  check("\x91\xc1", "bad MessagePack at byte");
+  check("\xd4\x01\x01", "extension");
+  check("\xc4\x01x", "raw bytes");
+  check("\xa1\xff", "not UTF-8");
+  check("\xa3\xed\xa0\x80", "not UTF-8");
+  check("\x81\x01\x01", "expected text at MessagePack item 2");
+  check("\x82\xa1k\x01\xa1k\x02", "a key twice");
+  check("\xca\x7f\xc0\0\0"s, "not finite");
+}
+
+TEST_CASE("MessagePack that is nested too deeply is refused") {
+  const auto nested = [](std::size_t depth) { return std::string(depth, '\x91') + '\xc0'; };
+  CHECK(unpack(nested(limits::depth)).is_array());
+  check_fails([&] { unpack(nested(limits::depth + 1)); }, ErrorCode::invalid, "too deeply");
+  check_fails([&] { unpack(nested(1'000'000)); }, ErrorCode::too_large, "too deeply");
+}
+
+}  // namespace ferry::test
