@@ -169,11 +169,11 @@ bool DeviceNode::feed(Link& link, std::vector<Message>& out) {
   return true;
 }
 
-// A link that has still to get our hello will find it in there.
+// A link whose hello has still to be made will find it in there.
 void DeviceNode::tell_all(const Message& notice) {
   for (auto& [id, link] : links()) {
     const auto is_same = [&](const Message& other) { return other.index() == notice.index(); };
-    if (link.has_said_hello && std::ranges::none_of(link.notices, is_same))
+    if (link.has_made_hello && std::ranges::none_of(link.notices, is_same))
       link.notices.push_back(notice);
   }
 }

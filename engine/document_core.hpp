@@ -23,6 +23,9 @@ class DocumentCore final : private Driver::Owner {
   };
 
   DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options);
+  ~DocumentCore() override {
+    std::ignore = attempt([this] { close(); });
+  }
 
   void close();
 

@@ -33,11 +33,12 @@ class Gate {
   /// Runs work that calls the app's code. The lock is held.
   template <class Work>
   auto in_transaction(Work work) {
-    const std::unique_ptr<bool, void (*)(bool*)> leave(&is_in_transaction_,
-                                                       [](bool* is) { *is = false; });
-    is_in_transaction_ = true;
+    const Inside inside(*this);
     return work();
   }
+
+  /// Whether this thread is inside a transaction of any document or room.
+  static bool is_any_in_transaction() { return transactions_on_thread() > 0; }
 
   /// Turns the app away from now on. Returns whether it was open.
   bool close() {
@@ -64,6 +65,26 @@ class Gate {
   }
 
  private:
+  struct Inside {
+    explicit Inside(Gate& entered) : gate(entered) {
+      gate.is_in_transaction_ = true;
+      ++transactions_on_thread();
+    }
+    Inside(const Inside&) = delete;
+    Inside& operator=(const Inside&) = delete;
+    ~Inside() {
+      gate.is_in_transaction_ = false;
+      --transactions_on_thread();
+    }
+
+    Gate& gate;
+  };
+
+  static int& transactions_on_thread() {
+    thread_local int count = 0;
+    return count;
+  }
+
   void refuse_inside_transaction() const {
     if (is_in_transaction_) fail(ErrorCode::misuse, "only reads are allowed inside a transaction");
   }

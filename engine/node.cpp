@@ -26,11 +26,17 @@ void Node::receive_hello(Link& link, Hello& hello, WallTime now) {
   if (hello.role != link.far_role) {
     fail(ErrorCode::invalid, "a {} was expected", link.far_role == Role::room ? "room" : "device");
   }
+  make_hello(link);  // Ours says how things stood before theirs came, whichever is sent first.
   greet(link, hello, now);
   link.is_greeted = true;
   link.replica = hello.replica;
   link.user = hello.user;
   link.feed = RecordFeed(hello);
+}
+
+void Node::make_hello(Link& link) {
+  if (!link.has_made_hello) link.unsent_hello = hello();
+  link.has_made_hello = true;
 }
 
 void Node::refuse_message() { fail(ErrorCode::invalid, "a message is not allowed on this link"); }
@@ -55,7 +61,8 @@ std::vector<Message> Node::messages_for(Link& link, SteadyTime now) {
     fail(ErrorCode::too_large, "the client has fallen {} bytes of messages behind",
          link.custom_bytes);
   }
-  if (!std::exchange(link.has_said_hello, true)) out.emplace_back(hello());
+  make_hello(link);
+  if (auto own = std::exchange(link.unsent_hello, std::nullopt)) out.emplace_back(std::move(*own));
   if (!link.is_greeted || link.is_congested) return out;
   if (now < link.not_before) {
     if (has_news_for(link))

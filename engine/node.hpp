@@ -74,7 +74,8 @@ class Node {
   struct Link {
     Role far_role = Role::device;
     bool is_greeted = false;
-    bool has_said_hello = false;
+    bool has_made_hello = false;
+    std::optional<Hello> unsent_hello;
     bool is_congested = false;
     SteadyTime not_before;
 
@@ -108,6 +109,7 @@ class Node {
   /// Whether a link that is not due yet has something coming.
   virtual bool has_news_for(const Link& link) = 0;
 
+  void make_hello(Link& link);
   void receive_hello(Link& link, Hello& hello, WallTime now);
   std::vector<Message> messages_for(Link& link, SteadyTime now);
 

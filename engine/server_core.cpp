@@ -46,8 +46,8 @@ ServerCore::ServerCore(std::unique_ptr<Storage> storage, net::Address address,
 }
 
 void ServerCore::close() {
-  if (runtime_->loop().is_current_thread())
-    fail(ErrorCode::misuse, "a rule cannot close its server");
+  if (Gate::is_any_in_transaction())
+    fail(ErrorCode::misuse, "a server cannot close inside a transaction");
   std::unique_lock lock(mutex_);
   if (std::exchange(is_closed_, true)) return;
   const auto rooms = std::exchange(rooms_, {});

@@ -9,6 +9,9 @@ namespace ferry::engine {
 class ServerCore {
  public:
   ServerCore(std::unique_ptr<Storage> storage, net::Address address, ServerOptions options);
+  ~ServerCore() {
+    std::ignore = attempt([this] { close(); });
+  }
 
   void close();
 
