@@ -20,6 +20,7 @@ function(ferry_add_tests name)
 endfunction()
 
 add_subdirectory(simulation)
+add_subdirectory(bench)
 add_subdirectory(core)
 add_subdirectory(rebase)
 add_subdirectory(persist)

@@ -73,7 +73,9 @@ void CheckedDevice::note_push(Dot dot) {
   for (const auto& [other, pending] : now_.pending) {
     if (other != dot) built_on.push_back(other);
   }
-  if (successor(now_.pending.at(dot).push->after) != dot.counter) ++chronicle_.coverage["squash"];
+  if (successor(now_.pending.at(dot).push->after) == dot.counter) return;
+  chronicle_.squashed.insert({dot.replica, Counter{raw(dot.counter) - 1}});
+  ++chronicle_.coverage["squash"];
 }
 
 void CheckedDevice::receive(engine::LinkId link, engine::Message message, WallTime now) {

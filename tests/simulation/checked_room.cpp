@@ -32,7 +32,8 @@ void CheckedRoom::expect_ruling_on(const rebase::Push& push) {
     return;
   }
   for (const Dot earlier : chronicle_.built_on.at(push.dot)) {
-    require(chronicle_.room_was_restored || ledger_.outcomes.contains(earlier),
+    require(chronicle_.room_was_restored || ledger_.outcomes.contains(earlier) ||
+                chronicle_.squashed.contains(earlier),
             "G3: a push reached the room before one that it was built on");
   }
   ledger_.rule_on(push, has_rule_, ++last_serial_);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string_view>
 
 #include "tests/simulation/ledger.hpp"
@@ -16,6 +17,8 @@ struct Chronicle {
   History history;
   /// The pushes that each push's author was holding when it was made.
   std::map<Dot, std::vector<Dot>> built_on;
+  /// A copy of an open folder may hold these, and build on them, though the room never sees them.
+  std::set<Dot> squashed;
   bool room_was_restored = false;
 };
 

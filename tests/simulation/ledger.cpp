@@ -19,23 +19,21 @@ bool names_field(const rebase::RecordOp& op, std::string_view key) {
 }
 
 /// What `room_rule` should make of a push that would turn `before` into `after`.
-std::optional<Reason> expect_of_rule(const rebase::NetworkDiff& diff, const Records& before,
-                                     Records& after) {
-  std::optional<Reason> reason;
+void expect_of_rule(const rebase::NetworkDiff& diff, const Records& before, Records& after,
+                    std::optional<Reason>& reason) {
   for (const rebase::RecordOp& op : diff) {
     if (!after.contains(op.id) || after.at(op.id) == find_in(before, op.id)) continue;
     Value& record = after.at(op.id);
     const bool is_put = op.kind == rebase::RecordOp::Kind::put;
-    if (record["x"].as_int() < 0) return Reason::rule;
+    if (record["x"].as_int() < 0) reason = Reason::rule;
     if (record["y"] == rewritten_y) {
       record.edit_object().set("y", 0);
-      if (is_put || names_field(op, "y")) reason = Reason::altered;
+      if (!reason && (is_put || names_field(op, "y"))) reason = Reason::altered;
     } else if (record["y"] == marked_y && record["seen"].is_null()) {
       record.edit_object().set("seen", true);
-      if (names_field(op, "seen")) reason = Reason::altered;
+      if (!reason && names_field(op, "seen")) reason = Reason::altered;
     }
   }
-  return reason;
 }
 
 }  // namespace
@@ -48,8 +46,7 @@ void room_rule(const Proposal& proposal, Transaction& room) {
 void Ledger::rule_on(const rebase::Push& push, bool has_rule, std::uint64_t serial) {
   Records next = records;
   std::optional<Reason> reason = apply_to(next, push.request.diff);
-  const auto ruled = has_rule ? expect_of_rule(push.request.diff, records, next) : std::nullopt;
-  if (!reason || ruled == Reason::rule) reason = ruled;
+  if (has_rule) expect_of_rule(push.request.diff, records, next, reason);
   for (const rebase::Guard& guard : push.request.guards) {
     if (guard.breach(find_in(records, guard.id))) reason = Reason::guard_failed;
   }

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include <ferry/refusal.hpp>
 #include <ferry/server.hpp>
 
 #include "rebase/clocked_table.hpp"

@@ -82,6 +82,8 @@ void World::step() {
     any_host().clock_error = WallTime(dice_.between(-range, range));
   } else if (roll < 208) {
     befall_room();
+  } else if (roll < 214 && may_restore_) {
+    restore_room();
   } else {
     move_data();
   }
@@ -156,18 +158,21 @@ void World::add_device(CheckedDevice* original) {
 }
 
 void World::befall_room() {
-  const std::size_t roll = dice_.below(6);
+  const std::size_t roll = dice_.below(5);
   if (roll < 2) {
     room_.put(random_record(dice_));
   } else if (roll < 4) {
     network_.isolate(room_);
     room_.crash_and_restart(dice_.replica(), network_.now());
-  } else if (roll < 5) {
+  } else {
     room_.back_up();
-  } else if (may_restore_) {
-    network_.isolate(room_);
-    room_.restore(dice_.replica(), network_.now());
   }
+}
+
+void World::restore_room() {
+  network_.isolate(room_);
+  if (dice_.one_in(2)) room_.clock_error -= std::chrono::hours(1);  // Its machine is set back too.
+  room_.restore(dice_.replica(), network_.now());
 }
 
 void World::heal() {

@@ -29,6 +29,7 @@ class World {
   void partition();
   void add_device(CheckedDevice* original);
   void befall_room();
+  void restore_room();
 
   void settle(const std::function<void()>& link_up);
   void link_devices_in_a_line();

@@ -1,0 +1,189 @@
+// Shows which costs grow with the size of a document or of its backlog, and which do not.
+#include <algorithm>
+#include <ctime>
+
+#include <fmt/core.h>
+
+#include <ferry/ferry.hpp>
+
+#include "tests/simulation/network.hpp"
+#include "tests/support/temp_folder.hpp"
+
+namespace ferry::bench {
+namespace {
+
+using simulation::require;
+
+constexpr std::chrono::minutes patience{5};
+
+/// The processor time of all threads, in microseconds.
+template <class Work>
+double cpu_time_of(Work work) {
+  const std::clock_t start = std::clock();
+  work();
+  return static_cast<double>(std::clock() - start) * 1e6 / CLOCKS_PER_SEC;
+}
+
+template <class Measure>
+double median_of(std::size_t runs, Measure measure) {
+  std::vector<double> figures(runs);
+  std::ranges::generate(figures, measure);
+  std::ranges::sort(figures);
+  return figures[runs / 2];
+}
+
+std::string shape_id(std::size_t number) { return fmt::format("shape:{:021}", number * 7919); }
+
+Value shape(std::size_t number) {
+  return {{"id", shape_id(number)},
+          {"typeName", "shape"},
+          {"type", "geo"},
+          {"parentId", "page:page"},
+          {"x", static_cast<double>(number) + 0.5},
+          {"y", 0.25},
+          {"rotation", 0},
+          {"opacity", 1},
+          {"index", "a1"},
+          {"isLocked", false},
+          {"meta", Object()},
+          {"props",
+           {{"geo", "rectangle"},
+            {"w", 120.5},
+            {"h", 80.5},
+            {"color", "black"},
+            {"fill", "none"},
+            {"dash", "draw"},
+            {"size", "m"},
+            {"font", "draw"},
+            {"align", "middle"},
+            {"text", fmt::format("Shape {}", number)}}}};
+}
+
+/// A device takes another writer's move and commits it, in memory, while its own pushes wait.
+double incoming_ruling(std::size_t pending) {
+  simulation::Network network;
+  simulation::RoomHost room("bench", nullptr, network.now());
+  simulation::DeviceHost device(simulation::empty_disk(), ReplicaId{1});
+  room.node().edit([](rebase::Draft& draft) { draft.put(shape(0)); });
+  const engine::LinkId link = network.link(room, device);
+  network.settle();
+  device.node().set_congested(link, true);
+  device.node().set_watching(true);
+  for (std::size_t number = 1; number <= pending; ++number) {
+    device.node().edit([&](rebase::Draft& draft) { draft.put(shape(number)); }, network.now());
+  }
+  network.flush(device);
+  device.node().take_events();
+
+  constexpr std::size_t moves = 2000;
+  int x = 0;
+  return median_of(9, [&] {
+    for (std::size_t move = 0; move < moves; ++move) {
+      room.node().edit([&](rebase::Draft& draft) { draft.assign(shape_id(0), {"x"}, ++x); });
+      network.pass_time(limits::room_batch_interval);
+      network.flush(room);
+    }
+    const double time = cpu_time_of([&] {
+      while (network.deliver(link, 1)) network.flush(device);
+    });
+    require(device.node().take_events().size() == moves, "a move did not arrive");
+    require(device.records().pending().size() == pending, "the pushes did not stay pending");
+    return time / moves;
+  });
+}
+
+/// A server and a device on LMDB and loopback.
+struct Site {
+  explicit Site(Rule rule = nullptr)
+      : server(Server::open(folder / "server", {.rule = std::move(rule)}).value()) {}
+
+  Document open() const { return Document::open(folder / "device").value(); }
+
+  void sync(Document& document) const {
+    document.connect(server.url() + "/rooms/bench").value();
+    document.wait_for_room(patience).value();
+    document.flush().value();
+    const Status status = document.status().value();
+    require(status.pending == 0 && status.refusals == 0, "the room did not commit every push");
+  }
+
+  test::TempFolder folder;
+  Server server;
+};
+
+/// Both sides' time for each push of a backlog that is all on one record.
+double drain(std::size_t pushes, const Rule& rule) {
+  return median_of(3, [&] {
+    const Site site(rule);
+    Document document = site.open();
+    document.transact([](Transaction& tx) { tx.put(shape(0)); }).value();
+    for (std::size_t number = 1; number < pushes; ++number) {
+      const char* field = number % 2 == 0 ? "x" : "y";  // In turn, so that none is squashed.
+      document.transact([&](Transaction& tx) { tx.assign(shape_id(0), {field}, number); }).value();
+    }
+    document.flush().value();
+    require(document.status()->pending == pushes, "pushes were squashed");
+    const double time = cpu_time_of([&] { site.sync(document); });
+    require(document.get(shape_id(0)).value().value_or(nullptr)["y"] == pushes - 1,
+            "the last push is missing");
+    return time / static_cast<double>(pushes);
+  });
+}
+
+void count_edits(const Proposal& /*proposal*/, Transaction& room) {
+  room.assign(shape_id(0), {"edits"},
+              room.get(shape_id(0)).value_or(nullptr)["edits"].as_int() + 1);
+}
+
+double open_and_read_one(std::size_t shapes, bool is_confirmed) {
+  const Site site;
+  {
+    Document document = site.open();
+    for (std::size_t number = 0; number < shapes; ++number) {
+      document.transact([&](Transaction& tx) { tx.put(shape(number)); }).value();
+    }
+    if (is_confirmed) site.sync(document);
+  }
+  return median_of(51, [&] {
+    std::optional<Document> document;
+    std::optional<Value> record;
+    const double time = cpu_time_of(
+        [&] { record = document.emplace(site.open()).get(shape_id(shapes / 2)).value(); });
+    require(record == shape(shapes / 2), "the wrong record was read");
+    return time;
+  });
+}
+
+void report(std::string_view work, std::size_t small, std::size_t large,
+            const std::function<double(std::size_t)>& measure) {
+  const double at_small = measure(small);
+  const double at_large = measure(large);
+  fmt::print("| {} | {}: {:.1f} µs | {}: {:.1f} µs | {:.2f} |\n", work, small, at_small, large,
+             at_large, at_large / at_small);
+}
+
+void run() {
+  fmt::print("| Work, in processor time | Small | Large | Ratio |\n|---|---|---|---|\n");
+  report("An incoming ruling, by pushes pending on other records", 100, 100'000, incoming_ruling);
+  report("Each push of a backlog on one record", 10'000, 100'000,
+         [](std::size_t pushes) { return drain(pushes, nullptr); });
+  report("The same, with a rule that adds to every push", 10'000, 100'000,
+         [](std::size_t pushes) { return drain(pushes, count_edits); });
+  report("Opening and reading one record, by confirmed shapes", 100, 100'000,
+         [](std::size_t shapes) { return open_and_read_one(shapes, true); });
+  report("The same, by pending shapes", 100, 100'000,
+         [](std::size_t shapes) { return open_and_read_one(shapes, false); });
+}
+
+}  // namespace
+}  // namespace ferry::bench
+
+int main() {
+  try {
+    ferry::bench::run();
+    return 0;
+  } catch (const std::exception& failure) {
+    fmt::print(stderr, "{}\n", failure.what());
+    return 1;
+  }
+}
