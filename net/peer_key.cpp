@@ -13,7 +13,7 @@ namespace {
 
 // Devices share nothing but the text, so the salt is fixed. These are part of the wire protocol.
 constexpr std::string_view salt = "ferry peer key 1";
-constexpr std::uint64_t cost = 16'384;  // With this block size, scrypt takes 16 MiB.
+constexpr std::uint64_t cost = 8'192;  // With this block size, scrypt takes 8 MiB.
 constexpr std::uint64_t block_size = 8;
 constexpr std::uint64_t parallelism = 1;
 

@@ -10,8 +10,8 @@ TEST_CASE("a key is stretched as the wire protocol says") {
   for (const auto byte : net::derive_peer_key("sixteen letters!").bytes) {
     hex += fmt::format("{:02x}", byte);
   }
-  // Python: hashlib.scrypt(text, salt=b"ferry peer key 1", n=16384, r=8, p=1, dklen=32)
-  CHECK(hex == "780190a09bc0756c4595f312103e0f5232eb9849fce35b2cd18e781165a02f92");
+  // Python: hashlib.scrypt(text, salt=b"ferry peer key 1", n=8192, r=8, p=1, dklen=32)
+  CHECK(hex == "fb4eda4775c535267ff13354b4e7fe1dae0e64856c9bbc840c13b7eb704c027e");
 }
 
 TEST_CASE("a key's length is counted in characters") {
