@@ -187,7 +187,8 @@ std::unique_ptr<Storage> open_lmdb_storage(const fs::path& folder, StoreOptions 
   if (options.create) {
     make_folders(folder);
   } else if (!holds_store(folder)) {
-    fail(ErrorCode::not_found, "there is no store in {}", folder.string());
+    fail(ErrorCode::not_found, "there is no {} in {}",
+         options.kind == StoreKind::document ? "document" : "server's store", folder.string());
   }
 
   // This comes first, because opening LMDB twice in one process would break its own locks.

@@ -94,7 +94,7 @@ TEST_CASE_METHOD(Store, "a new store and its missing parents are for their owner
 TEST_CASE_METHOD(Store, "without `create`, a missing store is an error that leaves no trace") {
   for (const fs::path& path : {folder(), folder() / "missing"}) {
     check_fails([&] { persist::open_lmdb_storage(path, {.create = false}); }, ErrorCode::not_found,
-                path.string());
+                "there is no document in " + path.string());
   }
   CHECK(fs::is_empty(folder()));
 }
