@@ -1,0 +1,243 @@
+// The only file that includes CLI11, which is slow to compile.
+#include "cli/command_line.hpp"
+
+#include <charconv>
+#include <memory>
+#include <string>
+
+#include <fmt/format.h>
+#include <CLI/CLI.hpp>
+
+#include <ferry/version.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/log.hpp"
+#include "cli/output.hpp"
+
+namespace ferry::cli {
+namespace {
+
+/// Where CLI11 leaves what it reads. Each command uses a few of these.
+struct Arguments {
+  Target target;
+  SyncOptions sync;
+  std::string address;
+  std::string json;
+  std::string id;
+  std::string file;
+  bool as_json = false;
+  bool verbose = false;
+  std::function<void()> command;
+};
+
+std::string check_not_empty(const std::string& text) { return text.empty() ? "it is empty" : ""; }
+
+std::string check_seconds(const std::string& text) {
+  double seconds = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), seconds);
+  const bool is_good = error == std::errc() && end == text.data() + text.size() && seconds > 0;
+  return is_good ? "" : fmt::format("{} is not a number of seconds above 0", text);
+}
+
+std::string check_format(const std::string& text) {
+  return text == "jsonl" ? "" : fmt::format("this version writes only jsonl, not {}", text);
+}
+
+CLI::Option* add_text(CLI::App& command, const std::string& name, std::string& into,
+                      const std::string& help) {
+  return command.add_option(name, into, help)->type_name("")->check(check_not_empty);
+}
+
+CLI::App& add_command(CLI::App& app, Arguments& in, const std::string& name,
+                      const std::string& summary, std::function<void()> run) {
+  CLI::App& command = *app.add_subcommand(name, summary)->group("Commands");
+  command.add_flag("-v,--verbose", in.verbose, "Log in detail on standard error");
+  command.callback([&in, run = std::move(run)] { in.command = run; });
+  return command;
+}
+
+void add_folder(CLI::App& command, Arguments& in) {
+  add_text(command, "DIR", in.target.folder, "The document's folder")->required();
+}
+
+void add_folder_and_user(CLI::App& command, Arguments& in) {
+  add_folder(command, in);
+  add_text(command, "--user", in.target.user, "The author of edits; the folder remembers it")
+      ->type_name("NAME");
+}
+
+void add_serve(CLI::App& app, Arguments& in) {
+  CLI::App& serve = add_command(app, in, "serve", "Host rooms at ws://HOST:PORT/rooms/NAME",
+                                [&in] { run_serve(in.target.folder, in.address); });
+  add_text(serve, "--data", in.target.folder, "The folder that holds all the rooms")
+      ->type_name("DIR")
+      ->required();
+  add_text(serve, "--listen", in.address, "Where to listen; port 0 picks a free one")
+      ->type_name("HOST:PORT")
+      ->required();
+  serve.footer(R"(Prints "listening ws://HOST:PORT", and runs until it is interrupted.
+Anyone who can reach the address can read and edit every room.
+
+Example:
+  ferry serve --data rooms --listen 127.0.0.1:7400)");
+}
+
+void add_put(CLI::App& app, Arguments& in) {
+  CLI::App& put = add_command(app, in, "put", "Create or replace one record",
+                              [&in] { run_put(in.target, in.json); });
+  add_folder_and_user(put, in);
+  add_text(put, "JSON", in.json, "An object whose id is type:name, or - for standard input")
+      ->required();
+  put.footer(R"(Examples:
+  ferry put tasks '{"id": "task:1", "title": "Check the pump"}' --user ada
+  ferry put tasks - < task.json)");
+}
+
+void add_get(CLI::App& app, Arguments& in) {
+  CLI::App& get = add_command(app, in, "get", "Print one record, or all of them", [&in] {
+    in.id.empty() ? run_export(in.target) : run_get(in.target, in.id);
+  });
+  add_folder(get, in);
+  add_text(get, "ID", in.id, "The record's id; without it, all records, one a line");
+  get.footer(R"(Examples:
+  ferry get tasks task:1
+  ferry get tasks | grep pump)");
+}
+
+void add_rm(CLI::App& app, Arguments& in) {
+  CLI::App& rm =
+      add_command(app, in, "rm", "Remove one record", [&in] { run_rm(in.target, in.id); });
+  add_folder_and_user(rm, in);
+  add_text(rm, "ID", in.id, "The record's id")->required();
+  rm.footer(R"(Example:
+  ferry rm tasks task:1)");
+}
+
+void add_sync(CLI::App& app, Arguments& in) {
+  CLI::App& sync = add_command(app, in, "sync", "Send edits to a room, and fetch everyone else's",
+                               [&in] { run_sync(in.target, in.sync); });
+  add_folder_and_user(sync, in);
+  add_text(sync, "URL", in.sync.url, "The room, as ws://HOST:PORT/rooms/NAME")->required();
+  add_text(sync, "--token", in.sync.token, "A bearer token to send")->type_name("TOKEN");
+  sync.add_flag("--watch", in.sync.watch, "Stay, and reconnect, until interrupted");
+  sync.add_option_function<double>(
+          "--timeout", [&in](double seconds) { in.sync.timeout = Seconds(seconds); },
+          fmt::format("Give up on a room that is out of reach this long (default {})",
+                      in.sync.timeout.count()))
+      ->type_name("SECONDS")
+      ->check(check_seconds);
+  sync.footer(R"(Reports what was sent, received and refused. Unsent edits stay in the folder.
+
+Examples:
+  ferry sync tasks ws://127.0.0.1:7400/rooms/site-7
+  ferry sync tasks ws://127.0.0.1:7400/rooms/site-7 --watch)");
+}
+
+void add_status(CLI::App& app, Arguments& in) {
+  CLI::App& status = add_command(app, in, "status", "Show pending work, refusals, position, size",
+                                 [&in] { run_status(in.target, in.as_json); });
+  add_folder(status, in);
+  status.add_flag("--json", in.as_json, "Print one line of JSON");
+  status.footer(R"(Example:
+  ferry status tasks --json)");
+}
+
+void add_import(CLI::App& app, Arguments& in) {
+  CLI::App& command = add_command(app, in, "import", "Put the records of a file in a document",
+                                  [&in] { run_import(in.target, in.file); });
+  add_folder_and_user(command, in);
+  add_text(command, "FILE", in.file, "The file, or - for standard input")->required();
+  command.footer(R"(Reads .tldr files, tldraw snapshots, JSON arrays and JSON Lines, and checks the
+whole file before it writes. Leaves out tldraw's local and presence records.
+
+Examples:
+  ferry import board sketch.tldr
+  ferry export tasks | ferry import copy -)");
+}
+
+void add_export(CLI::App& app, Arguments& in) {
+  CLI::App& command = add_command(app, in, "export", "Print all records, sorted by id",
+                                  [&in] { run_export(in.target); });
+  add_folder(command, in);
+  command.add_option("--format", "One record a line (the default)")
+      ->type_name("jsonl")
+      ->check(check_format);
+  command.footer(R"(Example:
+  ferry export tasks > tasks.jsonl)");
+}
+
+void add_demo(CLI::App& app, Arguments& in) {
+  CLI::App& demo =
+      add_command(app, in, "demo", "Watch one device ferry another's edits to a room",
+                  [&in] { run_demo(in.file.empty() ? std::nullopt : std::optional(in.file)); });
+  add_text(demo, "FILE", in.file, "A board to carry, in any format that import reads");
+  demo.footer(R"(Runs a room and three devices as processes on loopback, in a temporary folder.
+
+Examples:
+  ferry demo
+  ferry demo sketch.tldr)");
+}
+
+void add_rpc(CLI::App& app, Arguments& in) {
+  CLI::App& rpc = add_command(app, in, "rpc", "Serve a document as JSON-RPC 2.0 on standard I/O",
+                              [&in] { run_rpc(in.target); });
+  add_folder_and_user(rpc, in);
+  rpc.footer(R"(One message a line, answered in order. The end of input flushes and exits.
+docs/command-line.md lists the methods.
+
+Example:
+  echo '{"jsonrpc": "2.0", "id": 1, "method": "list"}' | ferry rpc tasks)");
+}
+
+void describe_program(CLI::App& app, Arguments& in) {
+  app.description("Ferry keeps a document in step across devices that are often offline.");
+  app.set_version_flag("--version", fmt::format("ferry {}", version()), "Print the version");
+  app.require_subcommand(0, 1);
+  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  app.footer(R"(Examples:
+  ferry demo
+  ferry serve --data rooms --listen 127.0.0.1:7400 &
+  ferry put tasks '{"id": "task:1", "title": "Check the pump"}'
+  ferry sync tasks ws://127.0.0.1:7400/rooms/site-7
+
+"ferry COMMAND --help" says more about each.)");
+  for (const auto add : {add_serve, add_put, add_get, add_rm, add_sync, add_status, add_import,
+                         add_export, add_demo, add_rpc}) {
+    add(app, in);
+  }
+}
+
+[[noreturn]] void refuse(const CLI::App& app, std::string_view cause) {
+  const auto chosen = app.get_subcommands();
+  const std::string command = chosen.empty() ? "ferry" : "ferry " + chosen.front()->get_name();
+  throw WrongCall(fmt::format("{} (see \"{} --help\")", cause, command));
+}
+
+}  // namespace
+
+std::function<void()> parse_command_line(int argc, const char* const* argv) {
+  const auto in = std::make_shared<Arguments>();
+  CLI::App app("", "ferry");
+  describe_program(app, *in);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::CallForHelp&) {
+    return [help = app.help()] { print_verbatim(help); };
+  } catch (const CLI::CallForVersion&) {
+    return [line = app.version()] { print_line(line); };
+  } catch (const CLI::ParseError& error) {
+    // A misspelt option also leaves a required one missing, and is the better thing to report.
+    const std::vector<std::string> unknown = app.remaining(/*recurse=*/true);
+    if (unknown.empty()) refuse(app, error.what());
+    const bool has_command = !app.get_subcommands().empty();
+    refuse(app, fmt::format("{} \"{}\"", has_command ? "unexpected argument" : "unknown command",
+                            unknown.front()));
+  }
+  if (!in->command) refuse(app, "a command is needed");
+  return [in] {
+    if (in->verbose) start_log(LogLevel::debug);
+    in->command();
+  };
+}
+
+}  // namespace ferry::cli

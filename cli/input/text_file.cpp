@@ -1,0 +1,112 @@
+#include "cli/input/text_file.hpp"
+
+#include <iconv.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdint>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include <ferry/limits.hpp>
+
+#include "cli/failure.hpp"
+#include "cli/system/descriptor.hpp"
+#include "cli/text.hpp"
+
+namespace ferry::cli {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct WideEncoding {
+  const char* name;
+  std::string_view mark;
+  std::string_view ascii;  ///< How it writes an ASCII character, with `?` in the character's place.
+};
+
+// UTF-32 comes first, because its little-endian forms begin like those of UTF-16.
+constexpr std::array<WideEncoding, 4> wide_encodings = {{
+    {"UTF-32LE", "\xFF\xFE\0\0"sv, "?\0\0\0"sv},
+    {"UTF-32BE", "\0\0\xFE\xFF"sv, "\0\0\0?"sv},
+    {"UTF-16LE", "\xFF\xFE"sv, "?\0"sv},
+    {"UTF-16BE", "\xFE\xFF"sv, "\0?"sv},
+}};
+
+/// With no mark, the first character gives it away: in JSON it is a bracket or white space.
+bool is_in(const WideEncoding& encoding, std::string_view bytes) {
+  const auto fits = [](char pattern, char byte) {
+    return pattern == '?' ? "{[ \t\r\n"sv.find(byte) != std::string_view::npos : byte == pattern;
+  };
+  return bytes.starts_with(encoding.mark) ||
+         std::ranges::equal(encoding.ascii, bytes.substr(0, encoding.ascii.size()), fits);
+}
+
+std::ptrdiff_t line_after(std::string_view text) { return std::ranges::count(text, '\n') + 1; }
+
+std::string read_bytes(int descriptor, const std::string& name) {
+  std::string bytes;
+  std::vector<char> buffer(limits::mib);
+  while (true) {
+    const std::string_view more = read_some(descriptor, buffer, name);
+    if (more.empty()) return bytes;
+    if (bytes.size() + more.size() > limits::json_bytes) {
+      fail(ErrorCode::too_large, "{}: it is larger than the limit of {}", name,
+           byte_size(limits::json_bytes));
+    }
+    bytes += more;
+  }
+}
+
+std::string to_utf8(std::string bytes, const WideEncoding& encoding, const std::string& name) {
+  iconv_t opened = ::iconv_open("UTF-8", encoding.name);
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    fail(ErrorCode::invalid, "{}: this system cannot decode {}", name, encoding.name);
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, ::iconv_close);
+
+  std::string text(bytes.size() / 2 * 3, '\0');  // Two bytes become three at most.
+  char* from = bytes.data();
+  char* to = text.data();
+  std::size_t unread = bytes.size();
+  std::size_t unused = text.size();
+  ::iconv(converter.get(), &from, &unread, &to, &unused);
+  text.resize(text.size() - unused);
+  if (unread > 0) {
+    fail(ErrorCode::invalid, "{}: line {}: the text starts as {}, but is broken or cut short here",
+         name, line_after(text), encoding.name);
+  }
+  return text;
+}
+
+void require_utf8(std::string_view text, const std::string& name) {
+  const std::size_t valid = valid_utf8_prefix(text);
+  if (valid == text.size()) return;
+  fail(ErrorCode::invalid, "{}: line {}: the byte 0x{:02X} is not UTF-8; save the file as UTF-8",
+       name, line_after(text.substr(0, valid)), static_cast<unsigned char>(text[valid]));
+}
+
+std::string decode(std::string bytes, const std::string& name) {
+  const auto* const wide = std::ranges::find_if(
+      wide_encodings, [&](const WideEncoding& encoding) { return is_in(encoding, bytes); });
+  std::string text =
+      wide == wide_encodings.end() ? std::move(bytes) : to_utf8(std::move(bytes), *wide, name);
+  require_utf8(text, name);
+  text.erase(0, text.size() - without_byte_order_mark(text).size());
+  return text;
+}
+
+}  // namespace
+
+TextFile read_text_file(const std::string& path) {
+  if (path == "-") {
+    const std::string name = "standard input";
+    return {name, decode(read_bytes(STDIN_FILENO, name), name)};
+  }
+  return {path, decode(read_bytes(Descriptor::open_to_read(path).number(), path), path)};
+}
+
+}  // namespace ferry::cli

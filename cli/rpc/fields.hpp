@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <ferry/value.hpp>
+
+namespace ferry::cli::rpc {
+
+/// Reads a call's params, or one op. A field that is missing or of the wrong kind throws a
+/// `ProtocolError` that names it in full, as in `params.ops[2].path`.
+class Fields {
+ public:
+  Fields(Value object, std::string place);
+
+  const std::string& place() const { return place_; }
+
+  /// Whether an optional field is given. Null counts as left out.
+  bool has(std::string_view name) const { return !object_[name].is_null(); }
+
+  Value value(std::string_view name) const;
+  std::string text(std::string_view name) const;
+  std::string text_or_empty(std::string_view name) const;
+  std::string one_of(std::string_view name, std::initializer_list<std::string_view> choices) const;
+  /// False if it is left out.
+  bool flag(std::string_view name) const;
+  std::uint64_t whole_number(std::string_view name) const;
+  /// An array of keys, in which a number is an array's index.
+  Path path(std::string_view name) const;
+  std::vector<Fields> objects(std::string_view name) const;
+
+  /// Throws, with `complaint` after the field's full name.
+  [[noreturn]] void refuse(std::string_view name, std::string_view complaint) const;
+
+ private:
+  Value of_kind(std::string_view name, Value::Kind kind, std::string_view description) const;
+
+  Value object_;
+  std::string place_;
+};
+
+}  // namespace ferry::cli::rpc

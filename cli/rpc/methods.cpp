@@ -1,0 +1,137 @@
+#include "cli/rpc/methods.hpp"
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+
+#include "cli/documents.hpp"
+#include "cli/json_forms.hpp"
+#include "cli/rpc/ops.hpp"
+#include "cli/rpc/protocol_error.hpp"
+#include "cli/text.hpp"
+
+namespace ferry::cli::rpc {
+namespace {
+
+/// The result of a method that has nothing to say but that it worked.
+template <class T>
+Value null_after(const Result<T>& result) {
+  result.value();
+  return nullptr;
+}
+
+Value get(const Context& context, const Fields& params) {
+  return context.document.get(params.text("id")).value().value_or(nullptr);
+}
+
+Value list(const Context& context, const Fields& params) {
+  return context.document.list(params.text_or_empty("type")).value();
+}
+
+Value transact(const Context& context, const Fields& params) {
+  // A document keeps no undo history, so the three modes do the same.
+  if (params.has("history")) params.one_of("history", {"record", "record_keep_redo", "ignore"});
+  apply_ops(context.document, params.objects("ops"));
+  return nullptr;
+}
+
+Value flush(const Context& context, const Fields& /*params*/) {
+  return null_after(context.document.flush());
+}
+
+Value connect(const Context& context, const Fields& params) {
+  const std::string url = params.text("url");
+  return null_after(context.document.connect(url, with_token(params.text_or_empty("token"))));
+}
+
+Value disconnect(const Context& context, const Fields& /*params*/) {
+  return null_after(context.document.disconnect());
+}
+
+Value listen(const Context& context, const Fields& params) {
+  const std::string address = params.text("address");
+  if (params.flag("discover")) {
+    params.refuse("discover", "must be false: this version finds peers only by address");
+  }
+  return {{"port", context.document.listen(address, {.key = params.text("key")}).value()}};
+}
+
+Value dial(const Context& context, const Fields& params) {
+  const std::string address = params.text("address");
+  return null_after(context.document.dial(address, {.key = params.text("key")}));
+}
+
+Value hang_up(const Context& context, const Fields& /*params*/) {
+  return null_after(context.document.hang_up());
+}
+
+Value wait(const Context& context, const Fields& params) {
+  const bool is_for_room = params.one_of("until", {"room", "peers"}) == "room";
+  const auto timeout =
+      std::min(std::chrono::milliseconds(params.whole_number("timeout_ms")), longest_wait);
+  Document& document = context.document;
+  supervise(document, [&] {
+    return is_for_room ? document.wait_for_room(timeout) : document.wait_for_peers(timeout);
+  });
+  return nullptr;
+}
+
+Value status(const Context& context, const Fields& /*params*/) {
+  return json_form(context.document.status().value());
+}
+
+Value refusals(const Context& context, const Fields& /*params*/) {
+  Array forms;
+  for (const Refusal& refusal : context.document.refusals().value()) {
+    forms.push_back(json_form(refusal));
+  }
+  return forms;
+}
+
+Value dismiss(const Context& context, const Fields& params) {
+  return null_after(context.document.dismiss(params.whole_number("id")));
+}
+
+Value retry(const Context& context, const Fields& params) {
+  return null_after(context.document.retry(params.whole_number("id")));
+}
+
+Value subscribe(const Context& context, const Fields& /*params*/) {
+  context.notifier.subscribe(context.document);
+  return nullptr;
+}
+
+struct NamedMethod {
+  std::string_view name;
+  Method method;
+};
+
+constexpr auto methods = std::to_array<NamedMethod>({
+    {"get", get},
+    {"list", list},
+    {"transact", transact},
+    {"flush", flush},
+    {"connect", connect},
+    {"disconnect", disconnect},
+    {"listen", listen},
+    {"dial", dial},
+    {"hang_up", hang_up},
+    {"wait", wait},
+    {"status", status},
+    {"refusals", refusals},
+    {"dismiss", dismiss},
+    {"retry", retry},
+    {"subscribe", subscribe},
+});
+
+}  // namespace
+
+Method find_method(std::string_view name) {
+  const auto* const found = std::ranges::find(methods, name, &NamedMethod::name);
+  if (found == methods.end()) {
+    throw ProtocolError(Code::method_not_found, "there is no method " + in_quotes(name));
+  }
+  return found->method;
+}
+
+}  // namespace ferry::cli::rpc

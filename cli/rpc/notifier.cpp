@@ -1,0 +1,41 @@
+#include "cli/rpc/notifier.hpp"
+
+#include <ferry/json.hpp>
+
+#include "cli/json_forms.hpp"
+#include "cli/output.hpp"
+
+namespace ferry::cli::rpc {
+
+void Notifier::subscribe(Document& document) {
+  if (!subscriptions_.empty()) return;
+  const auto as = [this](std::string_view method) {
+    return [this, method](const auto& event) { notify(method, json_form(event)); };
+  };
+  subscriptions_.push_back(document.on_change(as("change")));
+  subscriptions_.push_back(document.on_refusal(as("refusal")));
+  subscriptions_.push_back(document.on_status(as("status")));
+  subscriptions_.push_back(document.on_progress(as("progress")));
+  subscriptions_.push_back(document.on_message(
+      [this](const Value& message) { notify("message", {{"value", message}}); }));
+}
+
+void Notifier::release() {
+  if (subscriptions_.empty()) return;
+  const std::scoped_lock lock(mutex_);
+  is_holding_ = false;
+  for (const std::string& line : std::exchange(held_, {})) print_line(line);
+}
+
+void Notifier::notify(std::string_view method, Value params) {
+  std::string line =
+      to_json({{"jsonrpc", "2.0"}, {"method", method}, {"params", std::move(params)}});
+  const std::scoped_lock lock(mutex_);
+  if (is_holding_) {
+    held_.push_back(std::move(line));
+  } else {
+    print_line_or_stop(line);
+  }
+}
+
+}  // namespace ferry::cli::rpc

@@ -1,0 +1,96 @@
+#include "cli/rpc/ops.hpp"
+
+#include <algorithm>
+#include <array>
+#include <functional>
+
+#include <fmt/format.h>
+
+#include "cli/failure.hpp"
+#include "cli/text.hpp"
+
+namespace ferry::cli::rpc {
+namespace {
+
+/// An op whose fields have been read, so that a malformed call never starts a transaction.
+using Step = std::function<void(Transaction&)>;
+
+Step put(const Fields& op) {
+  return [record = op.value("record")](Transaction& tx) { tx.put(record); };
+}
+
+Step assign(const Fields& op) {
+  return [id = op.text("id"), path = op.path("path"), value = op.value("value")](Transaction& tx) {
+    tx.assign(id, path, value);
+  };
+}
+
+Step append(const Fields& op) {
+  return [id = op.text("id"), path = op.path("path"), tail = op.value("value")](Transaction& tx) {
+    tx.append(id, path, tail);
+  };
+}
+
+Step unset(const Fields& op) {
+  return [id = op.text("id"), path = op.path("path")](Transaction& tx) { tx.unset(id, path); };
+}
+
+Step remove(const Fields& op) {
+  return [id = op.text("id")](Transaction& tx) { tx.remove(id); };
+}
+
+Step expect(const Fields& op) {
+  if (op.flag("absent")) {
+    if (op.has("value")) op.refuse("value", "cannot go with \"absent\"");
+    return [id = op.text("id"), path = op.has("path") ? op.path("path") : Path()](Transaction& tx) {
+      tx.expect_absent(id, path);
+    };
+  }
+  return [id = op.text("id"), path = op.path("path"), value = op.value("value")](Transaction& tx) {
+    tx.expect(id, path, value);
+  };
+}
+
+struct Op {
+  std::string_view name;
+  Step (*read)(const Fields& op);
+};
+
+constexpr auto known_ops = std::to_array<Op>({
+    {"put", put},
+    {"assign", assign},
+    {"append", append},
+    {"unset", unset},
+    {"remove", remove},
+    {"expect", expect},
+});
+
+Step read_step(const Fields& op) {
+  const std::string name = op.text("op");
+  const auto* const known = std::ranges::find(known_ops, name, &Op::name);
+  if (known != known_ops.end()) return known->read(op);
+
+  std::array<std::string_view, known_ops.size()> names;
+  std::ranges::transform(known_ops, names.begin(), &Op::name);
+  op.refuse("op",
+            fmt::format("must be one of {}, not {}", fmt::join(names, ", "), in_quotes(name)));
+}
+
+}  // namespace
+
+void apply_ops(Document& document, std::span<const Fields> ops) {
+  std::vector<Step> steps(ops.size());
+  std::ranges::transform(ops, steps.begin(), read_step);
+
+  const Fields* culprit = nullptr;
+  const Result<EditId> edit = document.transact([&](Transaction& tx) {
+    for (std::size_t index = 0; index < steps.size() && culprit == nullptr; ++index) {
+      steps[index](tx);
+      if (tx.failed()) culprit = &ops[index];
+    }
+  });
+  if (!edit && culprit != nullptr) fail_at(culprit->place(), edit.error());
+  edit.value();
+}
+
+}  // namespace ferry::cli::rpc

@@ -1,0 +1,38 @@
+#include "cli/sync/tally.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "cli/output.hpp"
+#include "cli/refusal_line.hpp"
+#include "cli/text.hpp"
+
+namespace ferry::cli {
+
+Tally::Tally(Document& document)
+    : document_(document),
+      pending_at_start_(document.status().value().pending),
+      on_change_(document.on_change([this](const Change& change) {
+        for (const auto& [id, record] : change.records.added) changed_ids_.insert(id);
+        for (const auto& [id, update] : change.records.updated) changed_ids_.insert(id);
+        for (const auto& [id, record] : change.records.removed) changed_ids_.insert(id);
+      })),
+      on_refusal_(
+          document.on_refusal([this](const Refusal& refusal) { refusals_.push_back(refusal); })) {}
+
+void Tally::close_and_report() {
+  document_.disconnect().value();
+  const Status status = document_.status().value();
+  document_.close().value();
+
+  const std::uint64_t sent = pending_at_start_ - std::min(status.pending, pending_at_start_);
+  print_line(fmt::format("sent {} ({})", counted(sent, "push"), byte_size(status.bytes_sent)));
+  print_line(fmt::format("received changes to {} ({})", counted(changed_ids_.size(), "record"),
+                         byte_size(status.bytes_received)));
+  print_line("refused " + counted(refusals_.size(), "edit"));
+  for (const Refusal& refusal : refusals_) print_line("  " + refusal_line(refusal));
+  if (status.pending > 0) print_line(counted(status.pending, "push") + " still pending");
+}
+
+}  // namespace ferry::cli
