@@ -1,6 +1,6 @@
 #include "core/staged_rows.hpp"
 
-#include <array>
+#include <algorithm>
 #include <ranges>
 #include <utility>
 
@@ -15,7 +15,14 @@ struct Layer {
   Layer(const RowChanges& changes, std::string_view from, std::string_view to)
       : next(changes.lower_bound(from)), end(changes.lower_bound(to)) {}
 
-  bool is_at(std::string_view key) const { return next != end && next->first == key; }
+  std::string_view key_or(std::string_view last) const { return next == end ? last : next->first; }
+
+  /// Moves past `key`, and returns its value once this layer is laid over `below`.
+  const std::string* pass(std::string_view key, const std::string* below) {
+    if (next == end || next->first != key) return below;
+    const auto& change = (next++)->second;
+    return change ? &*change : nullptr;
+  }
 };
 
 /// The stored rows that a scan has still to pass, fetched a page at a time.
@@ -61,19 +68,13 @@ void StagedRows::scan(std::string_view from, std::string_view to, const Visitor&
   Pages stored(storage_, space_, from, to);
   while (true) {
     const Row* row = stored.current();
-    std::string_view key = row ? row->key : to;
-    for (const Layer* layer : {&staged, &sealed}) {
-      if (layer->next != layer->end) key = std::min<std::string_view>(key, layer->next->first);
-    }
+    const std::string_view key =
+        std::min({row ? row->key : to, staged.key_or(to), sealed.key_or(to)});
     if (key == to) return;
 
     const bool is_stored = row != nullptr && row->key == key;
-    const std::string* value = is_stored ? &row->value : nullptr;
-    for (Layer* layer : {&sealed, &staged}) {
-      if (!layer->is_at(key)) continue;
-      const auto& change = (layer->next++)->second;
-      value = change ? &*change : nullptr;
-    }
+    const std::string* value =
+        staged.pass(key, sealed.pass(key, is_stored ? &row->value : nullptr));
     if (value != nullptr && !visit(key, *value)) return;
     if (is_stored) stored.advance();
   }

@@ -78,10 +78,9 @@ void Driver::drop(LinkId id, const Error& why, bool says_goodbye) {
   const auto held = gate_.lock();
   Link& link = links_.at(id);
   if (says_goodbye) link.wire->say_goodbye(why);
-  const auto on_closed = std::move(link.events.on_closed);
-  const Error cause = why;  // It may belong to the connection.
+  const Link closing = std::move(link);  // Kept to the end, since `why` may belong to it.
   detach(id);
-  on_closed(cause);
+  closing.events.on_closed(why);
   owner_.after_step();
   gate_.notify();
 }

@@ -25,7 +25,7 @@ inline Confirmed to_confirmed(rebase::Standing standing) {
   return {raw(standing.position.term), raw(standing.position.clock), raw(standing.digest)};
 }
 
-inline void merge_changes(Change& queued, Change later) {
+inline void merge_changes(Change& queued, const Change& later) {
   if (later.origin == Origin::remote) queued.origin = Origin::remote;
   rebase::squash(queued.records, later.records);
 }

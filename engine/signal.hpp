@@ -15,7 +15,7 @@ class Signal {
  public:
   using Listener = std::function<void(const Event&)>;
   /// Folds an event into the last one queued, when listeners have fallen too far behind.
-  using Merge = void (*)(Event& queued, Event later);
+  using Merge = void (*)(Event& queued, const Event& later);
 
   /// With no `merge`, events past the limit are dropped.
   explicit Signal(Runtime& runtime, Merge merge = nullptr) : runtime_(runtime), merge_(merge) {}
@@ -41,7 +41,7 @@ class Signal {
     const std::scoped_lock lock(shared_->mutex);
     if (shared_->slots.empty()) return;
     if (shared_->last_queued != nullptr && runtime_.dispatcher().is_overloaded()) {
-      if (merge_ != nullptr) merge_(*shared_->last_queued, std::move(event));
+      if (merge_ != nullptr) merge_(*shared_->last_queued, event);
       return;
     }
     shared_->last_queued = std::make_shared<Event>(std::move(event));
@@ -94,8 +94,8 @@ class Signal {
 
 /// The merge for events that tell how things stand.
 template <class Event>
-void keep_latest(Event& queued, Event later) {
-  queued = std::move(later);
+void keep_latest(Event& queued, const Event& later) {
+  queued = later;
 }
 
 }  // namespace ferry::engine

@@ -114,6 +114,27 @@ TEST_CASE_METHOD(Stage, "what a restored room lost is kept, and can be retried")
   CHECK(view(ada) == json(R"([{"id":"s:kept","x":8},{"id":"s:lost"},{"id":"s:pending"}])"));
 }
 
+TEST_CASE_METHOD(Stage, "a link on which two histories cross is closed, and a fresh one mends it") {
+  sync(ada, room);
+  sync(bo, room);
+  const auto backup = room.disk().copy();
+  const auto peers = network.link(ada, bo);
+  network.settle();
+  ada.node().set_congested(peers, true);
+  bo.node().set_congested(peers, true);
+  put(bo, R"({"id":"s:lost"})");
+  sync(bo, room);
+  restore_room(*backup);
+  sync(ada, room);
+
+  ada.node().set_congested(peers, false);  // Ada takes Bo to be where the two histories fork.
+  network.settle();
+  CHECK_THAT(network.take_errors().at(0).message, Catch::Matchers::Contains("does not continue"));
+  sync(ada, bo);
+  CHECK(view(bo) == json("[]"));
+  CHECK(refusals(bo).at(0).reason == Reason::room_reset);
+}
+
 TEST_CASE(
     "a device that was away for more terms than are listed loses nothing, and hears of no reset") {
   Stage stage({.retention = {.terms = 2}});

@@ -12,11 +12,11 @@ using ferry::simulation::Coverage;
 
 /// A run of this many seeds that misses one of the paths below has lost its bite.
 constexpr std::uint64_t seeds_for_coverage = 1000;
-constexpr std::array<std::string_view, 16> paths = {"altered",
+constexpr std::array<std::string_view, 15> paths = {"altered",
                                                     "copied folder",
                                                     "delta",
                                                     "guard_failed",
-                                                    "link closed between two histories",
+
                                                     "pruned tombstones",
                                                     "push that came twice",
                                                     "recent rulings",

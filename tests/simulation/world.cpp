@@ -231,7 +231,6 @@ bool World::check_link_errors() {
     if (!chronicle_.room_was_restored || error.code != ErrorCode::network) {
       throw Violation("a link closed: " + error.message);
     }
-    ++chronicle_.coverage["link closed between two histories"];
   }
   return !errors.empty();
 }
