@@ -16,7 +16,7 @@ Array imported(std::string_view bytes) {
 
 /// The bytes of UTF-16 or UTF-32 text.
 template <class Unit>
-std::string encoded(std::basic_string<Unit> text, bool is_big_endian) {
+std::string encoded(const std::basic_string<Unit>& text, bool is_big_endian) {
   std::string bytes;
   for (const Unit unit : text) {
     for (std::size_t index = 0; index < sizeof unit; ++index) {
