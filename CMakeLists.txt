@@ -15,6 +15,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(core)
+add_subdirectory(crdt)
 add_subdirectory(rebase)
 add_subdirectory(persist)
 add_subdirectory(net)

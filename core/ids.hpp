@@ -57,6 +57,9 @@ struct Position {
 /// Time since 1970 by a clock that may be years off, or jump.
 using WallTime = std::chrono::microseconds;
 
+/// Time by a clock that never jumps.
+using SteadyTime = std::chrono::steady_clock::time_point;
+
 constexpr std::uint64_t microseconds_of(WallTime time) {
   return static_cast<std::uint64_t>(std::max<WallTime::rep>(time.count(), 0));
 }

@@ -77,6 +77,11 @@ void require_record_size(std::string_view id, std::size_t bytes) {
        bytes, limits::record_bytes);
 }
 
+void require_size(std::string_view what, std::size_t bytes, std::size_t limit) {
+  if (bytes > limit)
+    fail(ErrorCode::too_large, "{} has {} bytes, and the limit is {}", what, bytes, limit);
+}
+
 void require_field(std::string_view owner, const Path& path, const Value& value) {
   if (!std::ranges::all_of(path, is_utf8)) {
     fail(ErrorCode::invalid, "the path in {} is not valid UTF-8", describe_place(owner, path));

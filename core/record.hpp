@@ -14,6 +14,9 @@ void require_id(std::string_view id);
 void require_record(const Value& record);
 void require_record_size(std::string_view id, std::size_t bytes);
 
+/// `what` names the thing, as in "the message".
+void require_size(std::string_view what, std::size_t bytes, std::size_t limit);
+
 /// Checks a path, and a value that is to sit at its end. `owner` names the record or message.
 void require_field(std::string_view owner, const Path& path, const Value& value);
 

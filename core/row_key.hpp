@@ -26,6 +26,11 @@ enum class Table : char {
   speculation = 'S',
   kept_refusals = 'K',
   kept_refusals_head = 'k',
+  shared_head = 'h',
+  shared_state = 'C',
+  shared_log = 'L',
+  early_messages = 'E',
+  past_presence = 'G',
 };
 
 inline constexpr std::size_t key_number_bytes = 8;

@@ -7,16 +7,23 @@ namespace ferry {
 Cache::Cache(Tables& tables) : rows_(tables.rows()) { tables.caches_.push_back(this); }
 
 void Tables::all_or_nothing(const std::function<void()>& work) {
+  if (is_inside_work_) {
+    work();
+    return;
+  }
   write_back();
+  is_inside_work_ = true;
   try {
     rows_.all_or_nothing([&] {
       work();
       write_back();
     });
   } catch (...) {
+    is_inside_work_ = false;
     for (Cache* cache : caches_) cache->forget();
     throw;
   }
+  is_inside_work_ = false;
 }
 
 std::optional<RowBatch> Tables::seal() {

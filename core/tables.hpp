@@ -40,7 +40,8 @@ class Tables {
 
   StagedRows& rows() { return rows_; }
 
-  /// Runs `work`. If it throws, rows and caches are as they were before.
+  /// Runs `work`. If it throws, rows and caches are as they were before. Inside another such call,
+  /// it is a part of that one.
   void all_or_nothing(const std::function<void()>& work);
 
   /// As `StagedRows::seal`, with what the caches hold.
@@ -53,6 +54,7 @@ class Tables {
 
   StagedRows rows_;
   std::vector<Cache*> caches_;
+  bool is_inside_work_ = false;
 };
 
 /// A table of one row, which holds a `Packable`.

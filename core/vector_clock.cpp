@@ -11,6 +11,15 @@ void VectorClock::include(Dot dot) {
   if (!covers(dot)) counters_[dot.replica] = dot.counter;
 }
 
+bool VectorClock::covers(const VectorClock& other) const {
+  return std::ranges::all_of(
+      other, [this](const auto& entry) { return covers(Dot{entry.first, entry.second}); });
+}
+
+void VectorClock::include(const VectorClock& other) {
+  for (const auto& [replica, counter] : other) include(Dot{replica, counter});
+}
+
 void VectorClock::write(PackWriter& out) const {
   out.map(counters_.size());
   for (const auto& [replica, counter] : counters_) out.number(replica).number(counter);
@@ -19,7 +28,7 @@ void VectorClock::write(PackWriter& out) const {
 VectorClock VectorClock::read(PackReader& in) {
   VectorClock clock;
   for (std::size_t left = in.map(); left > 0; --left) {
-    clock.include({in.number<ReplicaId>(), in.number<Counter>()});
+    clock.include(Dot{in.number<ReplicaId>(), in.number<Counter>()});
   }
   return clock;
 }

@@ -1,15 +1,15 @@
 ferry_add_layer(engine
   SOURCES
     # The link protocol, which does no I/O.
-    channel.cpp compression.cpp device_node.cpp messages.cpp node.cpp record_feed.cpp room_name.cpp
-    room_node.cpp
+    channel.cpp device_node.cpp messages.cpp node.cpp record_feed.cpp room_name.cpp
+    room_node.cpp saved_document.cpp
     # What runs it on threads, sockets and disks.
-    dispatcher.cpp document_core.cpp driver.cpp hosted_room.cpp peer_links.cpp room_link.cpp
+    app_link.cpp dispatcher.cpp document_core.cpp driver.cpp hosted_room.cpp peer_links.cpp room_link.cpp
     runtime.cpp server_core.cpp wire.cpp
     # The public classes.
-    document.cpp server.cpp status.cpp transaction.cpp version.cpp
-  USES core rebase persist net
-  LIBRARIES PkgConfig::zstd Threads::Threads)
+    document.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
+  USES core crdt rebase persist net
+  LIBRARIES Threads::Threads)
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS FERRY_VERSION="${PROJECT_VERSION}")
 
 # What apps link to: all of the code, and only the public headers.
@@ -17,5 +17,6 @@ add_library(ferry INTERFACE)
 add_library(ferry::ferry ALIAS ferry)
 target_compile_features(ferry INTERFACE cxx_std_20)
 target_include_directories(ferry INTERFACE
-  ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/rebase/include include)
+  ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/crdt/include
+  ${PROJECT_SOURCE_DIR}/rebase/include include)
 target_link_libraries(ferry INTERFACE tl::expected $<LINK_ONLY:ferry_engine>)

@@ -1,7 +1,8 @@
 #include "engine/channel.hpp"
 
+#include "core/compression.hpp"
 #include "core/failure.hpp"
-#include "engine/compression.hpp"
+#include "core/record.hpp"
 
 namespace ferry::engine {
 namespace {
@@ -13,11 +14,6 @@ std::uint64_t read_type(PackReader& in) {
   return in.number();
 }
 
-void require_size(std::uint64_t bytes, std::size_t most_bytes) {
-  if (bytes <= most_bytes) return;
-  fail(ErrorCode::too_large, "a message has {} bytes, and the limit is {}", bytes, most_bytes);
-}
-
 }  // namespace
 
 Channel::Channel(Role role, Chunking chunking)
@@ -27,9 +23,9 @@ Channel::Channel(Role role, Chunking chunking)
 
 std::vector<Frame> Channel::encode(const Message& message) {
   PackWriter out;
-  write_body(out.array(2).number(message.index() + 1), message, sent_pushes_);
+  write_body(out.array(2).number(message.index() + 1), message, sent_);
   const std::size_t size = out.bytes().size();
-  require_size(size, limits::message_to_device_bytes);
+  require_size("a message", size, limits::message_to_device_bytes);
 
   std::vector<Frame> frames;
   if (size <= chunking_.uncompressed_bytes) {
@@ -49,7 +45,7 @@ Channel::Arrival Channel::decode(std::string_view frame) {
   PackReader in(frame);
   const std::uint64_t type = read_type(in);
   if (type == chunk_type) return take_chunk(in);
-  Message message = read_body(in, type, received_pushes_);
+  Message message = read_body(in, type, received_);
   if (!partial_.empty() && !std::holds_alternative<Goodbye>(message)) {
     fail(ErrorCode::invalid, "a message came between the chunks of another");
   }
@@ -59,7 +55,7 @@ Channel::Arrival Channel::decode(std::string_view frame) {
 Channel::Arrival Channel::take_chunk(PackReader& in) {
   in.array_of(2);
   const std::uint64_t size = in.number();
-  require_size(size, largest_incoming_);
+  require_size("a message", size, largest_incoming_);
   if (partial_.empty()) partial_size_ = size;
   if (size != partial_size_) in.refuse("the chunks of a message disagree on its size");
 
@@ -70,7 +66,7 @@ Channel::Arrival Channel::take_chunk(PackReader& in) {
     const std::string whole = std::exchange(partial_, {});
     PackReader message(whole);
     const std::uint64_t type = read_type(message);
-    arrival.message = read_body(message, type, received_pushes_);
+    arrival.message = read_body(message, type, received_);
   }
   return arrival;
 }

@@ -39,8 +39,8 @@ class Channel {
 
   std::size_t largest_incoming_;
   Chunking chunking_;
-  rebase::PushCodec sent_pushes_;
-  rebase::PushCodec received_pushes_;
+  WireContext sent_;
+  WireContext received_;
   std::string partial_;
   std::size_t partial_size_ = 0;
 };

@@ -3,31 +3,35 @@
 #include <set>
 
 #include "core/failure.hpp"
+#include "core/record.hpp"
 #include "engine/room_name.hpp"
+#include "engine/saved_document.hpp"
 #include "rebase/records_diff.hpp"
 
 namespace ferry::engine {
 
-DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, NodeTuning tuning)
-    : Node(storage, ""),
-      replica_(replica),
-      push_batch_bytes_(tuning.push_batch_bytes),
+DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, SteadyTime now,
+                       const NodeTuning& tuning)
+    : Node(storage, "", replica, tuning),
       identity_(tables(), Table::identity),
-      records_(tables(), replica, tuning.retention) {}
+      past_presence_(tables(), Table::past_presence),
+      records_(tables(), replica, tuning.retention) {
+  presence().succeed(past_presence_->replicas, now);
+}
 
 void DeviceNode::set_user(std::string_view user) {
   if (user != identity_->user) identity_.edit().user = user;
 }
 
-Dot DeviceNode::edit(const std::function<void(rebase::Draft&)>& make, WallTime now) {
-  rebase::Draft draft([this](std::string_view id) { return records_.view().get(id); });
-  make(draft);
-  rebase::Edit edit = std::move(draft).finish();
-  if (edit.request.diff.empty()) return {};
-  const rebase::PushPtr push = records_.push(edit, user(), now);
-  for (auto& [id, link] : links()) link.feed.rewind_to(push->order());
-  announce({std::move(edit.changes)}, Origin::local);
-  return push->dot;
+Dot DeviceNode::edit(const MakeEdit& make, WallTime now) {
+  Dot dot;
+  transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
+           [&](rebase::Edit& edit) {
+             const rebase::PushPtr push = records_.push(edit, user(), now);
+             offer(*push);
+             dot = push->dot;
+           });
+  return dot;
 }
 
 Dot DeviceNode::retry(std::uint64_t refusal, WallTime now) {
@@ -38,7 +42,54 @@ Dot DeviceNode::retry(std::uint64_t refusal, WallTime now) {
   return dot;
 }
 
-std::uint64_t DeviceNode::probe(Role far_role) { return ++last_probe(far_role); }
+void DeviceNode::set_presence(Value value, SteadyTime now) {
+  constexpr std::size_t remembered_replicas = 8;
+  require_field("presence", {}, value);
+  require_size("presence", stored_size(value), limits::presence_bytes);
+  if (!value.is_null() &&
+      std::ranges::find(past_presence_->replicas, replica()) == past_presence_->replicas.end()) {
+    std::vector<ReplicaId>& replicas = past_presence_.edit().replicas;
+    if (replicas.size() >= remembered_replicas) replicas.erase(replicas.begin());
+    replicas.push_back(replica());
+  }
+  presence().set_own(user(), std::move(value), now);
+}
+
+std::string DeviceNode::save() {
+  if (needs_repair())
+    fail(ErrorCode::damaged, "the records await repair, so they cannot be passed on");
+  SavedDocument saved{.room_name = room_name(), .shared_state = *shared().save()};
+  if (records_.confirmed().position() != Position{})
+    saved.snapshot = records_.confirmed().snapshot();
+  for (const auto& [order, pending] : records_.pending().in_order()) {
+    records_.share(*pending.push);
+    saved.pushes.push_back(pending.push);
+  }
+  return saved.encode();
+}
+
+void DeviceNode::load(std::string_view saved) {
+  SavedDocument document = SavedDocument::decode(saved);
+  require_same_room(room_name(), document.room_name);
+  Step step{{Origin::remote}};
+  rebase::News news;
+  tables().all_or_nothing([&] {
+    shared().load(
+        {Update::Kind::saved_state, Update::Origin::app, std::move(document.shared_state)},
+        watch(step));
+    const bool is_ahead =
+        document.snapshot && document.snapshot->to.position > records_.confirmed().position();
+    news =
+        records_.receive(is_ahead ? &*document.snapshot : nullptr, document.pushes, is_watching());
+  });
+  join_room(document.room_name);
+  for (const rebase::PushPtr& push : document.pushes) offer(*push);
+  announce_news(std::move(news), std::move(step));
+}
+
+std::uint64_t DeviceNode::probe(Role far_role) {
+  return ++(far_role == Role::room ? room_probe_ : peer_probe_);
+}
 
 bool DeviceNode::is_answered(Role far_role, std::uint64_t probe) {
   bool is_any = false;
@@ -50,6 +101,11 @@ bool DeviceNode::is_answered(Role far_role, std::uint64_t probe) {
   return is_any;
 }
 
+bool DeviceNode::has_link(Role far_role) {
+  return std::ranges::any_of(links(),
+                             [&](const auto& entry) { return entry.second.far_role == far_role; });
+}
+
 std::size_t DeviceNode::count_greeted(Role far_role) {
   std::set<ReplicaId> replicas;
   for (const auto& [id, link] : links()) {
@@ -59,9 +115,7 @@ std::size_t DeviceNode::count_greeted(Role far_role) {
 }
 
 Hello DeviceNode::hello() {
-  return {.role = Role::device,
-          .replica = replica_,
-          .user = user(),
+  return {.user = user(),
           .room_name = room_name(),
           .standing = records_.confirmed().standing(),
           .needs_repair = needs_repair(),
@@ -69,7 +123,7 @@ Hello DeviceNode::hello() {
 }
 
 void DeviceNode::greet(Link& link, const Hello& hello, WallTime /*now*/) {
-  if (hello.replica == replica_) fail(ErrorCode::invalid, "the document has dialled itself");
+  if (hello.replica == replica()) fail(ErrorCode::invalid, "the document has dialled itself");
   join_room(hello.room_name);
   if (!hello.needs_repair) compare_with(link, hello.standing);
 }
@@ -92,19 +146,17 @@ void DeviceNode::handle(Link& link, Message& message, WallTime /*now*/) {
   } else if (const auto* belongs = std::get_if<Belongs>(&message); belongs && is_peer) {
     join_room(belongs->room_name);
   } else if (auto* custom = std::get_if<Custom>(&message); custom && !is_peer) {
-    events_.emplace_back(std::move(custom->value));
+    raise(std::move(custom->value));
   } else {
     refuse_message();
   }
 }
 
 void DeviceNode::receive_pushes(Link& link, const Pushes& batch) {
-  announce(records_.receive(batch.pushes, is_watching_), Origin::remote);
+  announce_news(records_.receive(nullptr, batch.pushes, is_watching()), {{Origin::remote}});
   for (const rebase::PushPtr& push : batch.pushes) {
     link.feed.learn(push->dot);
-    for (auto& [id, other] : links()) {
-      if (&other != &link) other.feed.rewind_to(push->order());
-    }
+    offer(*push, &link);
   }
 }
 
@@ -113,7 +165,7 @@ void DeviceNode::receive_state(Link& link, const State& state) {
   bool repairs = false;
   if constexpr (std::is_same_v<State, rebase::Delta>) repairs = is_repair(link, state);
   if (repairs || state.to.position > records_.confirmed().position()) {
-    announce(records_.receive(state, is_watching_), Origin::remote);
+    announce_news(records_.receive(state, is_watching()), {{Origin::remote}});
   }
   if (repairs) identity_.edit().needs_repair = false;
   link.feed.learn(state.to.position);
@@ -137,7 +189,7 @@ void DeviceNode::compare_with(const Link& link, rebase::Standing theirs) {
   } else if (is_room || vouched_for_ != ours.position) {
     identity_.edit().needs_repair = true;
     tell_all(Repair{});
-    events_.emplace_back(
+    raise(
         Error{ErrorCode::damaged,
               fmt::format(
                   "the records at clock {} differ from the {}'s, so a snapshot has been asked for",
@@ -145,7 +197,7 @@ void DeviceNode::compare_with(const Link& link, rebase::Standing theirs) {
   }
 }
 
-bool DeviceNode::feed(Link& link, std::vector<Message>& out) {
+bool DeviceNode::feed_records(Link& link, std::vector<Message>& out) {
   const Position here = records_.confirmed().position();
   const bool is_behind = link.feed.position() < here;
   if (link.far_role == Role::room) {
@@ -158,13 +210,9 @@ bool DeviceNode::feed(Link& link, std::vector<Message>& out) {
 
   // Pushes may build on confirmed state, so a peer that cannot be given that gets none.
   if (link.feed.position() >= here) {
-    if (auto batch = link.feed.next_pushes(records_, push_batch_bytes_))
+    if (auto batch = link.feed.next_pushes(records_, batch_bytes()))
       out.emplace_back(std::move(*batch));
     if (link.feed.has_pushes_to_follow()) return false;
-  }
-  if (link.probe_sent < last_probe(link.far_role)) {
-    link.probe_sent = last_probe(link.far_role);
-    out.emplace_back(Probe{link.probe_sent});
   }
   return true;
 }
@@ -178,12 +226,27 @@ void DeviceNode::tell_all(const Message& notice) {
   }
 }
 
-void DeviceNode::announce(rebase::News news, Origin origin) {
-  if (is_watching_) {
-    Change change{origin, rebase::to_records_diff(news.changes)};
-    if (!change.records.empty()) events_.emplace_back(std::move(change));
+void DeviceNode::offer(const rebase::Push& push, const Link* except) {
+  for (auto& [id, link] : links()) {
+    if (&link != except) link.feed.rewind_to(push.order());
   }
-  for (Refusal& refusal : news.refusals) events_.emplace_back(std::move(refusal));
+}
+
+void DeviceNode::announce_news(rebase::News news, Step step) {
+  step.change.records = rebase::to_records_diff(news.changes);
+  announce(std::move(step));
+  for (Refusal& refusal : news.refusals) raise(std::move(refusal));
+}
+
+void DeviceNode::PastPresence::write(PackWriter& out) const {
+  out.array(replicas.size());
+  for (const ReplicaId id : replicas) out.number(id);
+}
+
+DeviceNode::PastPresence DeviceNode::PastPresence::read(PackReader& in) {
+  PastPresence past{std::vector<ReplicaId>(in.array())};
+  for (ReplicaId& id : past.replicas) id = in.number<ReplicaId>();
+  return past;
 }
 
 void DeviceNode::Identity::write(PackWriter& out) const {

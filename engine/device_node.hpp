@@ -10,10 +10,8 @@ namespace ferry::engine {
 /// A device's side of its links: to the room and to any number of peers, all alike.
 class DeviceNode final : public Node {
  public:
-  /// Something for the app to hear. An `Error` reports damage, and a `Value` is a custom message.
-  using Event = std::variant<Change, Refusal, Value, Error>;
-
-  DeviceNode(const Storage& storage, ReplicaId replica, NodeTuning tuning = {});
+  DeviceNode(const Storage& storage, ReplicaId replica, SteadyTime now,
+             const NodeTuning& tuning = {});
 
   Role role() const override { return Role::device; }
   rebase::DeviceRecords& records() { return records_; }
@@ -23,18 +21,24 @@ class DeviceNode final : public Node {
   const std::string& room_name() { return identity_->room_name; }
   bool needs_repair() { return identity_->needs_repair; }
 
-  /// Whether anybody wants `Change` events, which cost a read of each record that changes.
-  void set_watching(bool is_watching) { is_watching_ = is_watching; }
-  std::vector<Event> take_events() { return std::exchange(events_, {}); }
-
-  /// Lets `make` fill in a draft on the view, and applies it. The dot is all zeros if it is empty.
-  Dot edit(const std::function<void(rebase::Draft&)>& make, WallTime now);
+  /// Lets `make` fill in a draft on the view, and applies it. Returns the dot of its push, which is
+  /// all zeros if it changes no record.
+  Dot edit(const MakeEdit& make, WallTime now);
   Dot retry(std::uint64_t refusal, WallTime now);
+
+  /// A null value withdraws it.
+  void set_presence(Value value, SteadyTime now);
+
+  /// The whole document. It may leave the device once the next round is durable.
+  std::string save();
+  /// Merges a saved document, or a saved state of shared data.
+  void load(std::string_view saved);
 
   /// Starts a round trip on each link of one kind, present and future, and returns its number.
   std::uint64_t probe(Role far_role);
   /// Whether there is a link of that kind, and all have answered.
   bool is_answered(Role far_role, std::uint64_t probe);
+  bool has_link(Role far_role);
   /// The distinct replicas of one kind that have said hello.
   std::size_t count_greeted(Role far_role);
 
@@ -48,12 +52,23 @@ class DeviceNode final : public Node {
     static Identity read(PackReader& in);
   };
 
+  /// The last few replicas that had presence from this folder.
+  struct PastPresence {
+    std::vector<ReplicaId> replicas;
+
+    void write(PackWriter& out) const;
+    static PastPresence read(PackReader& in);
+  };
+
   Hello hello() override;
   void greet(Link& link, const Hello& hello, WallTime now) override;
   void handle(Link& link, Message& message, WallTime now) override;
-  bool feed(Link& link, std::vector<Message>& out) override;
+  bool feed_records(Link& link, std::vector<Message>& out) override;
   std::chrono::microseconds send_interval() const override { return {}; }
-  bool has_news_for(const Link& /*link*/) override { return false; }
+  bool has_records_for(const Link& /*link*/) override { return false; }
+  std::uint64_t wanted_probe(Role far_role) const override {
+    return far_role == Role::room ? room_probe_ : peer_probe_;
+  }
 
   void join_room(const std::string& name);
   void receive_pushes(Link& link, const Pushes& batch);
@@ -62,21 +77,16 @@ class DeviceNode final : public Node {
   bool is_repair(const Link& link, const rebase::Delta& delta);
   void compare_with(const Link& link, rebase::Standing theirs);
   void tell_all(const Message& notice);
-  void announce(rebase::News news, Origin origin);
-  std::uint64_t& last_probe(Role far_role) {
-    return far_role == Role::room ? room_probe_ : peer_probe_;
-  }
+  void offer(const rebase::Push& push, const Link* except = nullptr);
+  void announce_news(rebase::News news, Step step);
 
-  ReplicaId replica_;
-  std::size_t push_batch_bytes_;
   SingleRow<Identity> identity_;
+  SingleRow<PastPresence> past_presence_;
   rebase::DeviceRecords records_;
   /// Where this device last saw that its digest was the room's own.
   std::optional<Position> vouched_for_;
   std::uint64_t room_probe_ = 0;
   std::uint64_t peer_probe_ = 0;
-  bool is_watching_ = false;
-  std::vector<Event> events_;
 };
 
 }  // namespace ferry::engine

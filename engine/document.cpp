@@ -48,6 +48,10 @@ Result<std::vector<Value>> Document::list(std::string_view type) const {
   return call(core_, &Core::list, type);
 }
 
+Result<Value> Document::read(SharedKind kind, std::string_view name) const {
+  return call(core_, &Core::read, kind, name);
+}
+
 Result<EditId> Document::transact(const std::function<void(Transaction&)>& edit) {
   return call(core_, &Core::transact, edit);
 }
@@ -65,6 +69,33 @@ Subscription Document::on_ruling(EditId edit, std::function<void(const Ruling&)>
 Result<std::vector<Refusal>> Document::refusals() const { return call(core_, &Core::refusals); }
 Result<> Document::dismiss(std::uint64_t refusal) { return call(core_, &Core::dismiss, refusal); }
 Result<EditId> Document::retry(std::uint64_t refusal) { return call(core_, &Core::retry, refusal); }
+
+Result<> Document::set_presence(Value value) {
+  return call(core_, &Core::set_presence, std::move(value));
+}
+
+Result<std::vector<Presence>> Document::presence() const { return call(core_, &Core::presence); }
+
+Result<std::string> Document::save() { return call(core_, &Core::save); }
+Result<std::string> Document::save_shared() const { return call(core_, &Core::save_shared); }
+
+Result<> Document::load(std::string_view saved_state) {
+  return call(core_, &Core::load, saved_state);
+}
+
+Result<> Document::receive(std::string_view message) {
+  return call(core_, &Core::receive, message);
+}
+
+Result<ReplicaCounters> Document::vector_clock() const { return call(core_, &Core::vector_clock); }
+
+Result<std::vector<Update>> Document::updates_since(const ReplicaCounters& clock) const {
+  return call(core_, &Core::updates_since, clock);
+}
+
+Result<PeerLink> Document::open_link(Transport transport) {
+  return call(core_, &Core::open_link, std::move(transport));
+}
 
 Result<> Document::connect(std::string_view url, ConnectOptions options) {
   return call(core_, &Core::connect, url, std::move(options));
@@ -106,6 +137,18 @@ Subscription Document::on_status(std::function<void(const Status&)> listener) {
 
 Subscription Document::on_progress(std::function<void(const Progress&)> listener) {
   return core_ ? core_->signals().progress.subscribe(std::move(listener)) : Subscription();
+}
+
+Subscription Document::on_presence(std::function<void(const std::vector<Presence>&)> listener) {
+  return core_ ? core_->signals().presence.subscribe(std::move(listener)) : Subscription();
+}
+
+Subscription Document::on_send(std::function<void(const std::string&)> listener) {
+  return core_ ? core_->signals().send.subscribe(std::move(listener)) : Subscription();
+}
+
+Subscription Document::on_update(std::function<void(const Update&)> listener) {
+  return core_ ? core_->signals().update.subscribe(std::move(listener)) : Subscription();
 }
 
 Subscription Document::on_message(std::function<void(const Value&)> listener) {

@@ -2,6 +2,7 @@
 
 #include "core/record.hpp"
 #include "core/utf8.hpp"
+#include "engine/app_link.hpp"
 #include "engine/public_forms.hpp"
 #include "engine/room_name.hpp"
 #include "engine/transaction_state.hpp"
@@ -10,6 +11,8 @@ namespace ferry::engine {
 namespace {
 
 Dot to_dot(EditId edit) { return {ReplicaId{edit.replica}, Counter{edit.counter}}; }
+
+EditId to_edit_id(Dot dot) { return {raw(dot.replica), raw(dot.counter)}; }
 
 SteadyTime deadline_after(std::chrono::milliseconds timeout) {
   constexpr std::chrono::milliseconds longest = std::chrono::years(100);  // So as not to overflow.
@@ -28,11 +31,14 @@ DocumentCore::Signals::Signals(Runtime& runtime)
       refusal(runtime),
       status(runtime, keep_latest<Status>),
       progress(runtime, keep_latest<Progress>),
-      message(runtime) {}
+      message(runtime),
+      presence(runtime, keep_latest<std::vector<Presence>>),
+      send(runtime),
+      update(runtime) {}
 
 DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options)
     : runtime_(std::move(storage), std::move(options.executor), std::move(options.log)),
-      node_(runtime_.storage(), new_replica_id()),
+      node_(runtime_.storage(), new_replica_id(), std::chrono::steady_clock::now()),
       driver_(runtime_, gate_, node_, *this),
       room_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
       peers_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
@@ -46,9 +52,16 @@ void DocumentCore::close() {
     auto held = gate_.lock();
     driver_.flush(held);
   };
-  // The first flush puts the last pushes on their way. The second keeps what came in meanwhile.
+  // The first flush puts the last edits and the withdrawal on their way. The second keeps what came
+  // in meanwhile.
   const Result<> flushed = attempt([&] {
-    std::ignore = attempt(flush_now);
+    std::ignore = attempt([&] {
+      {
+        const auto held = gate_.lock();
+        node_.set_presence(nullptr, std::chrono::steady_clock::now());
+      }
+      flush_now();
+    });
     runtime_.loop().run_and_wait([this] {
       room_.disconnect();
       peers_.hang_up();
@@ -71,20 +84,26 @@ std::vector<Value> DocumentCore::list(std::string_view type) {
   return node_.records().view().list(id_prefix(type));
 }
 
+Value DocumentCore::read(SharedKind kind, std::string_view name) {
+  const auto held = gate_.enter_to_read();
+  return node_.shared().state().read(kind, name);
+}
+
+/// Lets the app change the node.
 template <class Work>
-EditId DocumentCore::edit_with(Work work) {
+auto DocumentCore::step(Work work) {
   const auto held = gate_.enter();
   before_step();
-  const Dot dot = gate_.in_transaction(work);
+  auto result = attempt([&] { return gate_.in_transaction(work); });
   driver_.wake();
   after_step();
-  return {raw(dot.replica), raw(dot.counter)};
+  gate_.notify();
+  return std::move(result).value();
 }
 
 EditId DocumentCore::transact(const std::function<void(Transaction&)>& edit) {
-  return edit_with([&] {
-    return node_.edit([&](rebase::Draft& draft) { run_transaction(draft, edit); }, wall_time());
-  });
+  const auto make = [&](Draft& draft) { run_transaction(draft, &draft.shared(), edit); };
+  return to_edit_id(step([&] { return node_.edit(make, wall_time()); }));
 }
 
 void DocumentCore::flush() {
@@ -119,19 +138,74 @@ std::vector<Refusal> DocumentCore::refusals() {
 }
 
 void DocumentCore::dismiss(std::uint64_t refusal) {
-  edit_with([&] {
-    node_.records().refusals().dismiss(refusal);
-    return Dot{};
-  });
+  step([&] { node_.records().refusals().dismiss(refusal); });
 }
 
 EditId DocumentCore::retry(std::uint64_t refusal) {
-  return edit_with([&] { return node_.retry(refusal, wall_time()); });
+  return to_edit_id(step([&] { return node_.retry(refusal, wall_time()); }));
+}
+
+void DocumentCore::set_presence(Value value) {
+  step([&] { node_.set_presence(std::move(value), std::chrono::steady_clock::now()); });
+}
+
+std::vector<Presence> DocumentCore::presence() {
+  const auto held = gate_.enter_to_read();
+  return node_.presence().others();
+}
+
+std::string DocumentCore::save() {
+  auto held = gate_.enter();
+  std::string saved = node_.save();
+  driver_.flush(held);
+  return saved;
+}
+
+std::string DocumentCore::save_shared() {
+  const auto held = gate_.enter();
+  return *node_.shared().save();
+}
+
+void DocumentCore::load(std::string_view saved_state) {
+  step([&] { node_.load(saved_state); });
+}
+
+void DocumentCore::receive(std::string_view message) {
+  step([&] { node_.receive_from_app(message); });
+}
+
+ReplicaCounters DocumentCore::vector_clock() {
+  const auto held = gate_.enter_to_read();
+  ReplicaCounters counters;
+  for (const auto& [replica, counter] : node_.shared().state().clock())
+    counters[raw(replica)] = raw(counter);
+  return counters;
+}
+
+std::vector<Update> DocumentCore::updates_since(const ReplicaCounters& clock) {
+  VectorClock theirs;
+  for (const auto& [replica, counter] : clock)
+    theirs.include(Dot{ReplicaId{replica}, Counter{counter}});
+  const auto held = gate_.enter();
+  return crdt::updates_since(node_.shared(), theirs);
+}
+
+PeerLink DocumentCore::open_link(Transport transport) {
+  if (!transport.send) fail(ErrorCode::invalid, "the transport has no function to send with");
+  const auto link = std::make_shared<AppLink>(shared_from_this(), runtime_, std::move(transport));
+  change_links([&] {
+    peers_.attach(link->connection(), [link](const Error& why) { link->note_cause(why); });
+  });
+  return PeerLink(link);
+}
+
+void DocumentCore::on_network_thread(const std::function<void()>& work) {
+  gate_.enter().unlock();
+  runtime_.loop().run_and_wait(work);
 }
 
 void DocumentCore::change_links(const std::function<void()>& change) {
-  gate_.enter().unlock();
-  runtime_.loop().run_and_wait([&] {
+  on_network_thread([&] {
     const auto held = gate_.enter();
     change();
   });
@@ -197,7 +271,7 @@ void DocumentCore::wait_for_peers(std::chrono::milliseconds timeout) {
     const std::uint64_t probe = node_.probe(Role::device);
     driver_.wake();
     const bool is_done = gate_.wait_until(held, deadline, [&] {
-      if (!peers_.is_active())
+      if (!peers_.is_active() && !node_.has_link(Role::device))
         fail(ErrorCode::network, "the document is neither dialling nor listening");
       return !peers_.is_starting() && node_.is_answered(Role::device, probe);
     });
@@ -252,14 +326,25 @@ void DocumentCore::on_links_changed() {
   gate_.notify();
 }
 
+void DocumentCore::before_step() {
+  node_.set_watching({signals_.change.has_listeners(),
+                      signals_.send.has_listeners() || signals_.update.has_listeners()});
+}
+
 void DocumentCore::after_step() {
   for (DeviceNode::Event& event : node_.take_events()) {
     if (auto* change = std::get_if<Change>(&event)) signals_.change.emit(std::move(*change));
+    if (auto* update = std::get_if<Update>(&event)) {
+      if (update->origin == Update::Origin::local) signals_.send.emit(update->bytes);
+      signals_.update.emit(std::move(*update));
+    }
     if (auto* refusal = std::get_if<Refusal>(&event)) signals_.refusal.emit(std::move(*refusal));
     if (auto* message = std::get_if<Value>(&event)) signals_.message.emit(std::move(*message));
     if (const auto* damage = std::get_if<Error>(&event))
       runtime_.log(LogLevel::error, damage->message);
   }
+  if (node_.presence().take_change() && signals_.presence.has_listeners())
+    signals_.presence.emit(node_.presence().others());
   publish_rulings();
   publish_status();
 }

@@ -10,7 +10,8 @@
 namespace ferry::engine {
 
 /// What stands behind a `Document`, whose header says what each call means. Errors are thrown.
-class DocumentCore final : private Driver::Owner {
+class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
+                           private Driver::Owner {
  public:
   struct Signals {
     explicit Signals(Runtime& runtime);
@@ -20,6 +21,9 @@ class DocumentCore final : private Driver::Owner {
     Signal<Status> status;
     Signal<Progress> progress;
     Signal<Value> message;
+    Signal<std::vector<Presence>> presence;
+    Signal<std::string> send;
+    Signal<Update> update;
   };
 
   DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options);
@@ -31,6 +35,7 @@ class DocumentCore final : private Driver::Owner {
 
   std::optional<Value> get(std::string_view id);
   std::vector<Value> list(std::string_view type);
+  Value read(SharedKind kind, std::string_view name);
   EditId transact(const std::function<void(Transaction&)>& edit);
   void flush();
 
@@ -39,6 +44,20 @@ class DocumentCore final : private Driver::Owner {
   std::vector<Refusal> refusals();
   void dismiss(std::uint64_t refusal);
   EditId retry(std::uint64_t refusal);
+
+  void set_presence(Value value);
+  std::vector<Presence> presence();
+
+  std::string save();
+  std::string save_shared();
+  void load(std::string_view saved_state);
+  void receive(std::string_view message);
+  ReplicaCounters vector_clock();
+  std::vector<Update> updates_since(const ReplicaCounters& clock);
+  PeerLink open_link(Transport transport);
+
+  /// Runs work there and waits for it, unless the app may not come in.
+  void on_network_thread(const std::function<void()>& work);
 
   void connect(std::string_view url, ConnectOptions options);
   void disconnect();
@@ -53,12 +72,12 @@ class DocumentCore final : private Driver::Owner {
   Signals& signals() { return signals_; }
 
  private:
-  void before_step() override { node_.set_watching(signals_.change.has_listeners()); }
+  void before_step() override;
   void after_step() override;
   void on_progress(const Progress& progress) override { signals_.progress.emit(progress); }
 
   template <class Work>
-  EditId edit_with(Work work);
+  auto step(Work work);
   void change_links(const std::function<void()>& change);
   void on_links_changed();
   bool is_decided(Dot dot);

@@ -57,8 +57,11 @@ void Driver::receive(LinkId id, Message message) {
   }
   const auto held = gate_.lock();
   owner_.before_step();
-  const Result<> received = attempt(
-      [&] { gate_.in_transaction([&] { node_.receive(id, std::move(message), wall_time()); }); });
+  const Result<> received = attempt([&] {
+    gate_.in_transaction([&] {
+      node_.receive(id, std::move(message), {wall_time(), std::chrono::steady_clock::now()});
+    });
+  });
   wake();
   if (!received) {
     drop(id, received.error(), true);
@@ -144,9 +147,7 @@ void Driver::finish_round(const Result<>& committed) {
   owner_.after_step();
   gate_.notify();
 
-  // A round that sent something may have left more. The next is posted, so it runs after these
-  // sends.
-  if (std::exchange(is_awake_, false) || (node_.role() == Role::device && !messages.empty())) {
+  if (std::exchange(is_awake_, false)) {
     wake();
   } else if (const auto due = node_.next_due()) {
     resume_after(

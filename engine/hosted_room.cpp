@@ -28,11 +28,22 @@ std::vector<Value> HostedRoom::list(std::string_view type) {
   return records;
 }
 
+Value HostedRoom::read(SharedKind kind, std::string_view name) {
+  const auto held = gate_.enter_to_read();
+  return node_.shared().state().read(kind, name);
+}
+
+std::vector<Presence> HostedRoom::presence() {
+  const auto held = gate_.enter_to_read();
+  return node_.presence().others();
+}
+
 void HostedRoom::transact(const std::function<void(Transaction&)>& edit) {
   const auto held = gate_.enter();
   before_step();
-  gate_.in_transaction(
-      [&] { node_.edit([&](rebase::Draft& draft) { run_transaction(draft, edit); }); });
+  gate_.in_transaction([&] {
+    node_.edit([&](Draft& draft) { run_transaction(draft, &draft.shared(), edit); }, wall_time());
+  });
   driver_.wake();
 }
 
@@ -77,7 +88,9 @@ bool HostedRoom::is_idle() {
 }
 
 void HostedRoom::on_round_durable() {
-  for (Change& change : std::exchange(unwritten_changes_, {})) changes_.emit(std::move(change));
+  for (Node::Event& event : std::exchange(unwritten_events_, {})) {
+    if (auto* change = std::get_if<Change>(&event)) changes_.emit(std::move(*change));
+  }
 }
 
 }  // namespace ferry::engine

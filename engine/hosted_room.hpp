@@ -15,6 +15,8 @@ class HostedRoom final : private Driver::Owner {
 
   std::optional<Value> get(std::string_view id);
   std::vector<Value> list(std::string_view type);
+  Value read(SharedKind kind, std::string_view name);
+  std::vector<Presence> presence();
   void transact(const std::function<void(Transaction&)>& edit);
   void flush();
   void send(const Value& message);
@@ -32,8 +34,8 @@ class HostedRoom final : private Driver::Owner {
   bool is_idle();
 
  private:
-  void before_step() override { node_.set_watching(changes_.has_listeners()); }
-  void on_round_begun() override { unwritten_changes_ = node_.take_changes(); }
+  void before_step() override { node_.set_watching({.changes = changes_.has_listeners()}); }
+  void on_round_begun() override { unwritten_events_ = node_.take_events(); }
   void on_round_durable() override;
   void after_step() override {}
 
@@ -42,7 +44,7 @@ class HostedRoom final : private Driver::Owner {
   RoomNode node_;
   Driver driver_;
   Signal<Change> changes_;
-  std::vector<Change> unwritten_changes_;
+  std::vector<Node::Event> unwritten_events_;
 };
 
 }  // namespace ferry::engine

@@ -2,30 +2,33 @@
 
 #include "core/failure.hpp"
 #include "core/utf8.hpp"
+#include "crdt/bytes.hpp"
+#include "crdt/envelope.hpp"
 #include "engine/room_name.hpp"
 
 namespace ferry::engine {
 namespace {
 
-constexpr std::size_t hello_items = 9;
+constexpr std::size_t hello_items = 10;
 constexpr std::size_t goodbye_bytes = 1024;
 
 struct BodyWriter {
   PackWriter& out;
-  rebase::PushCodec& codec;
+  WireContext& context;
 
   void operator()(const Hello& hello) const {
     out.array(hello_items).number(wire_version).number(hello.role).number(hello.replica);
     out.string(hello.user).string(hello.room_name).number(hello.schema_version);
     hello.standing.write(out);
     hello.heads.write(out.boolean(hello.needs_repair));
+    out.number(hello.shared_digest);
   }
   void operator()(const Goodbye& goodbye) const {
     out.array(2).number(goodbye.why.code).string(printable(goodbye.why.message, goodbye_bytes));
   }
   void operator()(const Pushes& batch) const {
     out.array(1 + batch.pushes.size()).number(batch.bytes_to_follow);
-    for (const rebase::PushPtr& push : batch.pushes) codec.write(out, *push);
+    for (const rebase::PushPtr& push : batch.pushes) context.pushes.write(out, *push);
   }
   void operator()(const rebase::Rulings& rulings) const { rulings.write(out); }
   void operator()(const rebase::Delta& delta) const { delta.write(out); }
@@ -35,6 +38,26 @@ struct BodyWriter {
   void operator()(const Probe& probe) const { out.number(probe.number); }
   void operator()(const ProbeAnswer& answer) const { out.number(answer.number); }
   void operator()(const Custom& custom) const { out.value(custom.value); }
+  void operator()(const Holds& holds) const { holds.clock.write(out); }
+  // The link has its own version and checks, so a message goes without its envelope.
+  void operator()(const SharedMessages& batch) const {
+    out.array(2 * batch.messages.size());
+    for (const std::string& message : batch.messages) {
+      const std::string_view body = crdt::body_of_message(message);
+      const ReplicaId author = crdt::ByteReader(body, "message").replica();
+      if (author == std::exchange(context.shared_author, author)) {
+        out.nil();
+      } else {
+        out.number(author);
+      }
+      out.binary(body.substr(sizeof(author)));
+    }
+  }
+  void operator()(const SharedState& state) const { out.binary(*state.bytes); }
+  void operator()(const PresenceNews& news) const {
+    out.array(news.entries.size());
+    for (const crdt::PresenceEntry& entry : news.entries) entry.write(out);
+  }
 };
 
 template <class Body, std::size_t Index = 0>
@@ -69,7 +92,8 @@ Hello read_hello(PackReader& in) {
           .schema_version = in.number(),
           .standing = rebase::Standing::read(in),
           .needs_repair = in.boolean(),
-          .heads = VectorClock::read(in)};
+          .heads = VectorClock::read(in),
+          .shared_digest = in.number<Digest>()};
 }
 
 Goodbye read_goodbye(PackReader& in) {
@@ -89,17 +113,36 @@ Pushes read_pushes(PackReader& in, rebase::PushCodec& codec) {
   return batch;
 }
 
-}  // namespace
-
-void write_body(PackWriter& out, const Message& message, rebase::PushCodec& pushes) {
-  std::visit(BodyWriter{out, pushes}, message);
+SharedMessages read_shared_messages(PackReader& in, ReplicaId& author) {
+  const std::size_t items = in.array();
+  if (items % 2 != 0) in.refuse("a message of shared data lacks its author");
+  SharedMessages batch;
+  while (batch.messages.size() < items / 2) {
+    if (!in.skip_nil()) author = in.number<ReplicaId>();
+    batch.messages.push_back(
+        crdt::wrap_message(crdt::ByteWriter().fixed(raw(author)).plain(in.binary()).bytes()));
+  }
+  return batch;
 }
 
-Message read_body(PackReader& in, std::uint64_t type, rebase::PushCodec& pushes) {
+PresenceNews read_presence(PackReader& in) {
+  PresenceNews news;
+  for (std::size_t left = in.array(); left > 0; --left)
+    news.entries.push_back(crdt::PresenceEntry::read(in));
+  return news;
+}
+
+}  // namespace
+
+void write_body(PackWriter& out, const Message& message, WireContext& context) {
+  std::visit(BodyWriter{out, context}, message);
+}
+
+Message read_body(PackReader& in, std::uint64_t type, WireContext& context) {
   switch (type) {
     case type_of<Hello>(): return read_hello(in);
     case type_of<Goodbye>(): return read_goodbye(in);
-    case type_of<Pushes>(): return read_pushes(in, pushes);
+    case type_of<Pushes>(): return read_pushes(in, context.pushes);
     case type_of<rebase::Rulings>(): return rebase::Rulings::read(in);
     case type_of<rebase::Delta>(): return rebase::Delta::read(in);
     case type_of<Moved>(): return Moved{rebase::read_position(in)};
@@ -110,6 +153,11 @@ Message read_body(PackReader& in, std::uint64_t type, rebase::PushCodec& pushes)
     case type_of<Probe>(): return Probe{in.number()};
     case type_of<ProbeAnswer>(): return ProbeAnswer{in.number()};
     case type_of<Custom>(): return Custom{in.value()};
+    case type_of<Holds>(): return Holds{VectorClock::read(in)};
+    case type_of<SharedMessages>(): return read_shared_messages(in, context.shared_author);
+    case type_of<SharedState>():
+      return SharedState{std::make_shared<const std::string>(in.binary())};
+    case type_of<PresenceNews>(): return read_presence(in);
     default: in.refuse(fmt::format("{} is an unknown type of message", type));
   }
 }

@@ -5,6 +5,7 @@
 #include <ferry/result.hpp>
 
 #include "core/vector_clock.hpp"
+#include "crdt/presence.hpp"
 #include "rebase/push.hpp"
 #include "rebase/transfer.hpp"
 
@@ -23,7 +24,8 @@ struct Hello {
   std::uint64_t schema_version = 0;
   rebase::Standing standing;
   bool needs_repair = false;
-  VectorClock heads;  ///< The highest pending counter of each replica.
+  VectorClock heads;       ///< The highest pending counter of each replica.
+  Digest shared_digest{};  ///< Of the shared lane's vector clock.
 };
 
 /// The sender is closing the link.
@@ -62,13 +64,38 @@ struct Custom {
   Value value;
 };
 
+/// The shared lane's vector clock, which is sent only if the hellos' digests differ.
+struct Holds {
+  VectorClock clock;
+};
+
+/// Transactions on shared data, each as `Document::receive` would take it.
+struct SharedMessages {
+  std::vector<std::string> messages;
+};
+
+struct SharedState {
+  std::shared_ptr<const std::string> bytes;
+};
+
+struct PresenceNews {
+  std::vector<crdt::PresenceEntry> entries;
+};
+
 /// A message's place in this list is its type on the wire. Zero is taken by chunks, so the first
 /// is 1.
-using Message = std::variant<Hello, Goodbye, Pushes, rebase::Rulings, rebase::Delta, Moved, Belongs,
-                             Repair, Probe, ProbeAnswer, Custom>;
+using Message =
+    std::variant<Hello, Goodbye, Pushes, rebase::Rulings, rebase::Delta, Moved, Belongs, Repair,
+                 Probe, ProbeAnswer, Custom, Holds, SharedMessages, SharedState, PresenceNews>;
 
-/// These two handle what follows a message's type. `pushes` is the state of this link's direction.
-void write_body(PackWriter& out, const Message& message, rebase::PushCodec& pushes);
-Message read_body(PackReader& in, std::uint64_t type, rebase::PushCodec& pushes);
+/// What one direction of a link has said, and need not repeat.
+struct WireContext {
+  rebase::PushCodec pushes;
+  ReplicaId shared_author{};
+};
+
+/// These two handle what follows a message's type.
+void write_body(PackWriter& out, const Message& message, WireContext& context);
+Message read_body(PackReader& in, std::uint64_t type, WireContext& context);
 
 }  // namespace ferry::engine

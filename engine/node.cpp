@@ -1,13 +1,44 @@
 #include "engine/node.hpp"
 
 #include "core/failure.hpp"
+#include "rebase/records_diff.hpp"
 
 namespace ferry::engine {
 
-void Node::receive(LinkId id, Message message, WallTime now) {
+Node::Node(const Storage& storage, std::string space, ReplicaId replica, const NodeTuning& tuning)
+    : replica_(replica),
+      batch_bytes_(tuning.batch_bytes),
+      tables_(storage, std::move(space)),
+      shared_(tables_, tuning.shared_retention),
+      presence_(replica) {}
+
+void Node::transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
+                    const std::function<void(rebase::Edit&)>& commit_records) {
+  Step step;
+  crdt::Draft shared(shared_, replica_, now, watch(step));
+  Draft draft(std::move(lookup), shared);
+  make(draft);
+  rebase::Edit edit = std::move(draft).finish();
+  if (!edit.request.diff.empty()) commit_records(edit);
+  shared.commit();
+  if (is_watching()) step.change.records = rebase::to_records_diff(edit.changes);
+  announce(std::move(step));
+}
+
+crdt::Watch Node::watch(Step& step) const {
+  return {watching_.changes ? &step.change.shared : nullptr,
+          watching_.updates ? &step.updates : nullptr};
+}
+
+void Node::announce(Step step) {
+  if (!step.change.records.empty() || !step.change.shared.empty()) raise(std::move(step.change));
+  for (Update& update : step.updates) raise(std::move(update));
+}
+
+void Node::receive(LinkId id, Message message, Now now) {
   Link& link = links_.at(id);
   if (auto* hello = std::get_if<Hello>(&message)) {
-    receive_hello(link, *hello, now);
+    receive_hello(link, *hello, now.wall);
   } else if (!link.is_greeted) {
     fail(ErrorCode::invalid, "a message came before the hello");
   } else if (const auto* probe = std::get_if<Probe>(&message)) {
@@ -16,9 +47,22 @@ void Node::receive(LinkId id, Message message, WallTime now) {
     link.probe_answered = std::min(answer->number, link.probe_sent);
   } else if (std::holds_alternative<Repair>(message)) {
     link.feed.learn_of_damage();
+  } else if (const auto* holds = std::get_if<Holds>(&message)) {
+    link.shared_feed.start_from(holds->clock);
+  } else if (std::holds_alternative<SharedMessages>(message) ||
+             std::holds_alternative<SharedState>(message)) {
+    receive_shared(link, message);
+  } else if (const auto* news = std::get_if<PresenceNews>(&message)) {
+    presence_.merge(news->entries, raw(id), now.steady);
   } else {
-    handle(link, message, now);
+    handle(link, message, now.wall);
   }
+}
+
+void Node::receive_from_app(std::string_view message) {
+  Step step{{Origin::remote}};
+  shared_.receive({Update::Kind::message, Update::Origin::app, std::string(message)}, watch(step));
+  announce(std::move(step));
 }
 
 void Node::receive_hello(Link& link, Hello& hello, WallTime now) {
@@ -27,6 +71,11 @@ void Node::receive_hello(Link& link, Hello& hello, WallTime now) {
     fail(ErrorCode::invalid, "a {} was expected", link.far_role == Role::room ? "room" : "device");
   }
   make_hello(link);  // Ours says how things stood before theirs came, whichever is sent first.
+  if (hello.shared_digest == link.greeted_digest) {
+    link.shared_feed.start_at(link.greeted_serial);
+  } else {
+    link.notices.emplace_back(Holds{shared_.state().clock()});
+  }
   greet(link, hello, now);
   link.is_greeted = true;
   link.replica = hello.replica;
@@ -35,17 +84,41 @@ void Node::receive_hello(Link& link, Hello& hello, WallTime now) {
 }
 
 void Node::make_hello(Link& link) {
-  if (!link.has_made_hello) link.unsent_hello = hello();
+  if (link.has_made_hello) return;
+  Hello own = hello();
+  own.role = role();
+  own.replica = replica_;
+  own.shared_digest = link.greeted_digest = shared_.digest();
+  link.greeted_serial = shared_.end();
+  link.unsent_hello = std::move(own);
   link.has_made_hello = true;
+}
+
+void Node::receive_shared(Link& link, Message& message) {
+  const auto origin = link.far_role == Role::room ? Update::Origin::room : Update::Origin::peer;
+  Step step{{Origin::remote}};
+  tables_.all_or_nothing([&] {
+    if (const auto* state = std::get_if<SharedState>(&message)) {
+      link.shared_feed.learn(
+          shared_.load({Update::Kind::saved_state, origin, *state->bytes}, watch(step)));
+      return;
+    }
+    for (std::string& bytes : std::get<SharedMessages>(message).messages) {
+      link.shared_feed.learn(
+          shared_.receive({Update::Kind::message, origin, std::move(bytes)}, watch(step)));
+    }
+  });
+  announce(std::move(step));
 }
 
 void Node::refuse_message() { fail(ErrorCode::invalid, "a message is not allowed on this link"); }
 
 Round Node::begin_round(SteadyTime now) {
-  next_due_.reset();
+  presence_.tick(now);
+  next_due_ = presence_.next_tick();
   std::vector<Outgoing> outgoing;
   for (auto& [id, link] : links_) {
-    auto messages = attempt([&] { return messages_for(link, now); });
+    auto messages = attempt([&] { return messages_for(id, link, now); });
     if (!messages) {
       outgoing.push_back({id, Goodbye{messages.error()}});
       continue;
@@ -55,7 +128,7 @@ Round Node::begin_round(SteadyTime now) {
   return {tables_.rows(), tables_.seal(), std::move(outgoing)};
 }
 
-std::vector<Message> Node::messages_for(Link& link, SteadyTime now) {
+std::vector<Message> Node::messages_for(LinkId id, Link& link, SteadyTime now) {
   std::vector<Message> out;
   if (link.custom_bytes > limits::queued_custom_bytes) {
     fail(ErrorCode::too_large, "the client has fallen {} bytes of messages behind",
@@ -65,20 +138,41 @@ std::vector<Message> Node::messages_for(Link& link, SteadyTime now) {
   if (auto own = std::exchange(link.unsent_hello, std::nullopt)) out.emplace_back(std::move(*own));
   if (!link.is_greeted || link.is_congested) return out;
   if (now < link.not_before) {
-    if (has_news_for(link))
-      next_due_ = std::min(next_due_.value_or(link.not_before), link.not_before);
+    if (has_news_for(link)) want_round_at(link.not_before);
     return out;
   }
 
   for (Message& notice : std::exchange(link.notices, {})) out.push_back(std::move(notice));
-  const bool is_fed = feed(link, out);
+  const bool has_all_records = feed_records(link, out);
+  const bool is_fed = feed_shared(link, out) && has_all_records;
+  auto entries =
+      presence_.since(std::exchange(link.presence_sent, presence_.version()), raw(id), now);
+  if (!entries.empty()) out.emplace_back(PresenceNews{std::move(entries)});
   for (Value& value : std::exchange(link.customs, {})) out.emplace_back(Custom{std::move(value)});
   link.custom_bytes = 0;
-  if (is_fed && link.probe_to_answer > 0) {
+  if (is_fed && link.probe_to_answer > 0)
     out.emplace_back(ProbeAnswer{std::exchange(link.probe_to_answer, 0)});
+  if (is_fed && link.probe_sent < wanted_probe(link.far_role)) {
+    out.emplace_back(Probe{link.probe_sent = wanted_probe(link.far_role)});
   }
-  if (!out.empty()) link.not_before = now + send_interval();
+  if (out.empty()) return out;
+  link.not_before = now + send_interval();
+  if (!is_fed) want_round_at(link.not_before);
   return out;
+}
+
+bool Node::feed_shared(Link& link, std::vector<Message>& out) {
+  crdt::Feed::Batch batch = link.shared_feed.next(shared_, batch_bytes_);
+  if (batch.saved_state) out.emplace_back(SharedState{std::move(batch.saved_state)});
+  if (!batch.messages.empty()) out.emplace_back(SharedMessages{std::move(batch.messages)});
+  return link.shared_feed.is_done(shared_);
+}
+
+bool Node::has_news_for(const Link& link) {
+  return has_records_for(link) || !link.notices.empty() || !link.customs.empty() ||
+         link.probe_to_answer > 0 ||
+         (link.shared_feed.is_started() && !link.shared_feed.is_done(shared_)) ||
+         link.presence_sent != presence_.version();
 }
 
 }  // namespace ferry::engine

@@ -3,58 +3,56 @@
 #include <chrono>
 #include <map>
 
+#include <ferry/events.hpp>
+
 #include "core/tables.hpp"
+#include "crdt/feed.hpp"
+#include "engine/draft.hpp"
 #include "engine/messages.hpp"
 #include "engine/record_feed.hpp"
+#include "engine/round.hpp"
 
 namespace ferry::engine {
 
-enum class LinkId : std::uint64_t {};
-
-using SteadyTime = std::chrono::steady_clock::time_point;
+struct Now {
+  WallTime wall{};
+  SteadyTime steady;
+};
 
 /// Tests shrink these, so that rare paths are common.
 struct NodeTuning {
   rebase::Retention retention;
-  std::size_t push_batch_bytes = limits::push_batch_bytes;
-};
-
-struct Outgoing {
-  LinkId link;
-  Message message;  ///< After a `Goodbye`, the link is to be closed.
-};
-
-/// Rows to commit, and messages that speak of those rows and so must wait for that commit.
-class Round {
- public:
-  Round(StagedRows& rows, std::optional<RowBatch> batch, std::vector<Outgoing> messages)
-      : rows_(&rows), batch_(std::move(batch)), messages_(std::move(messages)) {}
-
-  const std::optional<RowBatch>& batch() const { return batch_; }
-
-  /// Call this once the batch, if any, is durable. Only then are the messages to be had, and only
-  /// then may another round begin.
-  std::vector<Outgoing> committed() && {
-    rows_->forget_sealed();
-    return std::move(messages_);
-  }
-
- private:
-  StagedRows* rows_;
-  std::optional<RowBatch> batch_;
-  std::vector<Outgoing> messages_;
+  crdt::Retention shared_retention;
+  std::size_t batch_bytes = limits::batch_bytes;
 };
 
 /// A device or a room, as the link protocol sees it. It does no I/O and reads no clock: it takes
 /// messages and the time, and gives back rounds. One thread at a time may use it.
+///
+/// Shared data and presence are the same on both, and are here. The record lane is in the
+/// subclasses.
 class Node {
  public:
-  Node(const Storage& storage, std::string space) : tables_(storage, std::move(space)) {}
+  /// Something for the app to hear. An `Error` reports damage, and a `Value` is a custom message.
+  using Event = std::variant<Change, Update, Refusal, Value, Error>;
+
+  /// Events that nobody wants are not made.
+  struct Watching {
+    bool changes = false;
+    bool updates = false;
+  };
+
+  Node(const Storage& storage, std::string space, ReplicaId replica, const NodeTuning& tuning);
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
   virtual ~Node() = default;
 
   virtual Role role() const = 0;
+  crdt::Lane& shared() { return shared_; }
+  crdt::PresenceTable& presence() { return presence_; }
+
+  void set_watching(Watching watching) { watching_ = watching; }
+  std::vector<Event> take_events() { return std::exchange(events_, {}); }
 
   void open_link(LinkId id, Role far_role) { links_[id].far_role = far_role; }
   void close_link(LinkId id) { links_.erase(id); }
@@ -62,10 +60,12 @@ class Node {
   void set_congested(LinkId id, bool is_congested) { links_.at(id).is_congested = is_congested; }
 
   /// If it throws, nothing has changed and the link is to be closed.
-  void receive(LinkId id, Message message, WallTime now);
+  void receive(LinkId id, Message message, Now now);
+  /// Takes a message of shared data from the app.
+  void receive_from_app(std::string_view message);
 
   Round begin_round(SteadyTime now);
-  /// When a link that the last round held back will be due.
+  /// When the next round is wanted, if nothing happens before then.
   std::optional<SteadyTime> next_due() const { return next_due_; }
 
   std::size_t unwritten_bytes() { return tables_.rows().staged_bytes(); }
@@ -74,16 +74,22 @@ class Node {
   struct Link {
     Role far_role = Role::device;
     bool is_greeted = false;
-    bool has_made_hello = false;
-    std::optional<Hello> unsent_hello;
     bool is_congested = false;
     SteadyTime not_before;
+
+    bool has_made_hello = false;
+    std::optional<Hello> unsent_hello;
+    /// The shared lane as our hello gave it.
+    Digest greeted_digest{};
+    crdt::Serial greeted_serial{};
 
     ReplicaId replica{};
     std::string user;
     RecordFeed feed;
+    crdt::Feed shared_feed;
+    crdt::PresenceTable::Version presence_sent{};
 
-    /// Small messages that go ahead of the feed, and the app's, which go behind it.
+    /// Small messages that go ahead of the feeds, and the app's, which go behind them.
     std::vector<Message> notices;
     std::vector<Value> customs;
     std::size_t custom_bytes = 0;
@@ -93,8 +99,25 @@ class Node {
     std::uint64_t probe_answered = 0;
   };
 
+  /// What one step does, gathered so that it is one event, or none if the step throws.
+  struct Step {
+    Change change;
+    std::vector<Update> updates;
+  };
+
+  ReplicaId replica() const { return replica_; }
+  std::size_t batch_bytes() const { return batch_bytes_; }
+  bool is_watching() const { return watching_.changes; }
   Tables& tables() { return tables_; }
   std::map<LinkId, Link>& links() { return links_; }
+
+  /// Drafts a transaction on both lanes. `commit_records` is given its record part, if there is
+  /// one.
+  void transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
+                const std::function<void(rebase::Edit&)>& commit_records);
+  crdt::Watch watch(Step& step) const;
+  void announce(Step step);
+  void raise(Event event) { events_.push_back(std::move(event)); }
 
   [[noreturn]] static void refuse_message();
 
@@ -102,20 +125,33 @@ class Node {
   virtual Hello hello() = 0;
   virtual void greet(Link& link, const Hello& hello, WallTime now) = 0;
   virtual void handle(Link& link, Message& message, WallTime now) = 0;
-  /// Adds what the far end lacks, or the first part of it. Returns whether that was all.
-  virtual bool feed(Link& link, std::vector<Message>& out) = 0;
+  /// Adds the records that the far end lacks, or the first part of them. Returns whether that was
+  /// all.
+  virtual bool feed_records(Link& link, std::vector<Message>& out) = 0;
+  /// Whether a link that is not due yet has records coming.
+  virtual bool has_records_for(const Link& link) = 0;
   /// The least time between two sends to one link.
   virtual std::chrono::microseconds send_interval() const = 0;
-  /// Whether a link that is not due yet has something coming.
-  virtual bool has_news_for(const Link& link) = 0;
+  /// The latest round trip that has been asked for on links of one kind.
+  virtual std::uint64_t wanted_probe(Role far_role) const = 0;
 
   void make_hello(Link& link);
   void receive_hello(Link& link, Hello& hello, WallTime now);
-  std::vector<Message> messages_for(Link& link, SteadyTime now);
+  void receive_shared(Link& link, Message& message);
+  std::vector<Message> messages_for(LinkId id, Link& link, SteadyTime now);
+  bool feed_shared(Link& link, std::vector<Message>& out);
+  bool has_news_for(const Link& link);
+  void want_round_at(SteadyTime time) { next_due_ = std::min(next_due_.value_or(time), time); }
 
+  ReplicaId replica_;
+  std::size_t batch_bytes_;
   Tables tables_;
+  crdt::Lane shared_;
+  crdt::PresenceTable presence_;
   std::map<LinkId, Link> links_;
   std::optional<SteadyTime> next_due_;
+  Watching watching_;
+  std::vector<Event> events_;
 };
 
 }  // namespace ferry::engine

@@ -21,7 +21,7 @@ std::uint16_t PeerLinks::listen(const net::Address& address, const net::PeerKey&
                            .serves = [](std::string_view path) { return path == peer_path; },
                            .on_connection =
                                [this](auto connection, std::string_view /*path*/) {
-                                 attach(std::move(connection), [] {});
+                                 attach(std::move(connection), [](const Error& /*why*/) {});
                                },
                            .on_failure = [this](const Error& why) { report(why); },
                        });
@@ -41,7 +41,8 @@ void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
           [this, &dial](auto connection) {
             const auto attaching = gate_.lock();
             dial.has_tried = true;
-            dial.link = attach(std::move(connection), [&dial] { dial.dialer->redial(); });
+            dial.link = attach(std::move(connection),
+                               [&dial](const Error& /*why*/) { dial.dialer->redial(); });
           },
       .on_failure =
           [this, &dial](const Error& why) {
@@ -63,7 +64,7 @@ void PeerLinks::hang_up() {
 }
 
 LinkId PeerLinks::attach(std::unique_ptr<net::Connection> connection,
-                         std::function<void()> after_close) {
+                         std::function<void(const Error& why)> after_close) {
   const std::string name = "peer " + connection->remote_address() + ": ";
   return driver_.attach(std::move(connection), Role::device,
                         {.on_greeted =
@@ -74,7 +75,7 @@ LinkId PeerLinks::attach(std::unique_ptr<net::Connection> connection,
                          .on_closed =
                              [this, name, after_close = std::move(after_close)](const Error& why) {
                                report(Error{why.code, name + why.message});
-                               after_close();
+                               after_close(why);
                              }});
 }
 

@@ -21,6 +21,9 @@ class PeerLinks {
 
   std::uint16_t listen(const net::Address& address, const net::PeerKey& key);
   void dial(const net::Address& address, const net::PeerKey& key);
+  /// Links to a peer over a connection that has been made.
+  LinkId attach(std::unique_ptr<net::Connection> connection,
+                std::function<void(const Error& why)> after_close);
   void hang_up();
 
  private:
@@ -31,7 +34,6 @@ class PeerLinks {
     bool has_tried = false;
   };
 
-  LinkId attach(std::unique_ptr<net::Connection> connection, std::function<void()> after_close);
   void report(std::optional<Error> error);
 
   Runtime& runtime_;

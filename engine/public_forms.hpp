@@ -6,6 +6,7 @@
 #include <ferry/events.hpp>
 #include <ferry/status.hpp>
 
+#include "crdt/change_notes.hpp"
 #include "rebase/records_diff.hpp"
 #include "rebase/transfer.hpp"
 
@@ -28,6 +29,7 @@ inline Confirmed to_confirmed(rebase::Standing standing) {
 inline void merge_changes(Change& queued, const Change& later) {
   if (later.origin == Origin::remote) queued.origin = Origin::remote;
   rebase::squash(queued.records, later.records);
+  crdt::append_changes(queued.shared, later.shared);
 }
 
 }  // namespace ferry::engine

@@ -11,10 +11,10 @@
 namespace ferry::engine {
 
 RoomNode::RoomNode(const Storage& storage, std::string name, ReplicaId replica, Rule rule,
-                   WallTime now, NodeTuning tuning)
-    : Node(storage, name),
+                   WallTime now, const NodeTuning& tuning)
+    : Node(storage, name, replica, tuning),
       name_(std::move(name)),
-      replica_(replica),
+
       rule_(std::move(rule)),
       records_(tables(), tuning.retention, now, raw(replica)) {}
 
@@ -23,35 +23,27 @@ std::size_t RoomNode::count_clients() {
   return static_cast<std::size_t>(std::ranges::count_if(links(), is_client));
 }
 
-void RoomNode::edit(const std::function<void(rebase::Draft&)>& make) {
-  rebase::Draft draft([this](std::string_view id) { return confirmed().record(id); });
-  make(draft);
-  const rebase::Edit edit = std::move(draft).finish();
-  Change change{Origin::local, rebase::to_records_diff(edit.changes)};
-  if (change.records.empty()) return;
-  records_.commit(edit);
-  if (is_watching_) changes_.push_back(std::move(change));
+void RoomNode::edit(const MakeEdit& make, WallTime now) {
+  transact([this](std::string_view id) { return confirmed().record(id); }, make, now,
+           [this](const rebase::Edit& edit) {
+             const auto changes = [](const rebase::RecordChange& change) {
+               return change.before != change.after;
+             };
+             if (std::ranges::any_of(edit.changes, changes)) records_.commit(edit);
+           });
 }
 
 void RoomNode::send_to_all(const Value& message) {
   require_field("the message", {}, message);
   const std::size_t bytes = stored_size(message);
-  if (bytes > limits::custom_message_bytes) {
-    fail(ErrorCode::too_large, "the message has {} bytes, and the limit is {}", bytes,
-         limits::custom_message_bytes);
-  }
+  require_size("the message", bytes, limits::custom_message_bytes);
   for (auto& [id, link] : links()) {
     link.custom_bytes += sizeof(Value) + bytes;
     if (link.custom_bytes <= limits::queued_custom_bytes) link.customs.push_back(message);
   }
 }
 
-Hello RoomNode::hello() {
-  return {.role = Role::room,
-          .replica = replica_,
-          .room_name = name_,
-          .standing = confirmed().standing()};
-}
+Hello RoomNode::hello() { return {.room_name = name_, .standing = confirmed().standing()}; }
 
 void RoomNode::greet(Link& /*link*/, const Hello& hello, WallTime now) {
   require_same_room(hello.room_name, name_);
@@ -76,22 +68,21 @@ void RoomNode::rule_on(const Link& link, const Pushes& batch) {
                             rebase::Draft& draft) {
     const Proposal proposal{name_, push.author.empty() ? link.user : push.author, link.user,
                             records};
-    run_transaction(draft, [&](Transaction& room) { rule_(proposal, room); });
+    run_transaction(draft, nullptr, [&](Transaction& room) { rule_(proposal, room); });
   };
-  Change change{Origin::remote};
+  Step step{{Origin::remote}};
   records_.rule_on(batch.pushes, rule_ ? rebase::RuleHook(ask_rule) : nullptr,
-                   is_watching_ ? &change.records : nullptr);
-  if (!change.records.empty()) changes_.push_back(std::move(change));
+                   is_watching() ? &step.change.records : nullptr);
+  announce(std::move(step));
 }
 
-bool RoomNode::feed(Link& link, std::vector<Message>& out) {
+bool RoomNode::feed_records(Link& link, std::vector<Message>& out) {
   if (auto state = link.feed.next_state(confirmed(), true)) out.push_back(std::move(*state));
   return true;
 }
 
-bool RoomNode::has_news_for(const Link& link) {
-  return link.feed.position() < confirmed().position() || link.feed.needs_repair() ||
-         link.probe_to_answer > 0 || !link.customs.empty();
+bool RoomNode::has_records_for(const Link& link) {
+  return link.feed.position() < confirmed().position() || link.feed.needs_repair();
 }
 
 }  // namespace ferry::engine

@@ -20,6 +20,12 @@ Result<std::vector<Value>> Room::list(std::string_view type) const {
   return call(room_, &HostedRoom::list, type);
 }
 
+Result<Value> Room::read(SharedKind kind, std::string_view name) const {
+  return call(room_, &HostedRoom::read, kind, name);
+}
+
+Result<std::vector<Presence>> Room::presence() const { return call(room_, &HostedRoom::presence); }
+
 Result<> Room::transact(const std::function<void(Transaction&)>& edit) {
   return call(room_, &HostedRoom::transact, edit);
 }

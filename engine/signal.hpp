@@ -4,7 +4,7 @@
 #include <mutex>
 #include <vector>
 
-#include "core/failure.hpp"
+#include "engine/listener_slot.hpp"
 #include "engine/runtime.hpp"
 
 namespace ferry::engine {
@@ -48,32 +48,15 @@ class Signal {
     runtime_.dispatcher().post([shared = shared_, slots = shared_->slots,
                                 queued = shared_->last_queued, log = runtime_.logger()] {
       shared->start_delivering(queued);
-      for (const auto& slot : slots) slot->call(*queued, *log);
+      for (const auto& slot : slots) {
+        const Result<> called = slot->call(*queued);
+        if (!called) (*log)(LogLevel::error, "a listener threw: " + called.error().message);
+      }
     });
   }
 
  private:
-  class Slot {
-   public:
-    explicit Slot(Listener listener) : listener_(std::move(listener)) {}
-
-    void call(const Event& event, const Logger& log) {
-      const std::scoped_lock lock(calling_);
-      if (is_cancelled_) return;
-      const Result<> called = attempt([&] { listener_(event); });
-      if (!called) log(LogLevel::error, "a listener threw: " + called.error().message);
-    }
-
-    void cancel() {
-      const std::scoped_lock lock(calling_);
-      is_cancelled_ = true;
-    }
-
-   private:
-    std::recursive_mutex calling_;
-    Listener listener_;
-    bool is_cancelled_ = false;
-  };
+  using Slot = ListenerSlot<Event>;
 
   /// Subscriptions and queued events may outlive the signal.
   struct Shared {

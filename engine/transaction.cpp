@@ -8,48 +8,47 @@ namespace ferry {
 using rebase::Draft;
 
 std::optional<Value> Transaction::get(std::string_view id) {
-  Value record;
-  state_.run([&](const Draft& draft) { record = draft.get(id); });
-  return engine::if_present(std::move(record));
+  return engine::if_present(state_.on_records([&](const Draft& draft) { return draft.get(id); }));
 }
 
 void Transaction::put(Value record) {
-  state_.run([&](Draft& draft) { draft.put(std::move(record)); });
+  state_.on_records([&](Draft& draft) { draft.put(std::move(record)); });
 }
 
 void Transaction::assign(std::string_view id, const Path& path, Value value) {
-  state_.run([&](Draft& draft) { draft.assign(id, path, std::move(value)); });
+  state_.on_records([&](Draft& draft) { draft.assign(id, path, std::move(value)); });
 }
 
 void Transaction::append(std::string_view id, const Path& path, Value tail) {
-  state_.run([&](Draft& draft) { draft.append(id, path, std::move(tail)); });
+  state_.on_records([&](Draft& draft) { draft.append(id, path, std::move(tail)); });
 }
 
 void Transaction::unset(std::string_view id, const Path& path) {
-  state_.run([&](Draft& draft) { draft.unset(id, path); });
+  state_.on_records([&](Draft& draft) { draft.unset(id, path); });
 }
 
 void Transaction::remove(std::string_view id) {
-  state_.run([&](Draft& draft) { draft.remove(id); });
+  state_.on_records([&](Draft& draft) { draft.remove(id); });
 }
 
 void Transaction::expect(std::string_view id, const Path& path, Value value) {
-  state_.run([&](Draft& draft) { draft.expect({std::string(id), path, std::move(value)}); });
+  state_.on_records([&](Draft& draft) { draft.expect({std::string(id), path, std::move(value)}); });
 }
 
 void Transaction::expect_absent(std::string_view id, const Path& path) {
-  state_.run([&](Draft& draft) { draft.expect({std::string(id), path, std::nullopt}); });
+  state_.on_records([&](Draft& draft) { draft.expect({std::string(id), path, std::nullopt}); });
 }
 
 void Transaction::abort(std::string message) {
-  state_.run(
+  state_.on_records(
       [&](const Draft& /*draft*/) { throw Failure({ErrorCode::aborted, std::move(message)}); });
 }
 
 bool Transaction::failed() const { return !state_.outcome(); }
 
-void engine::run_transaction(Draft& draft, const std::function<void(Transaction&)>& edit) {
-  TransactionState state(draft);
+void engine::run_transaction(rebase::Draft& records, crdt::Draft* shared,
+                             const std::function<void(Transaction&)>& edit) {
+  TransactionState state(records, shared);
   Transaction transaction(state);
   const Result<> ran = attempt([&] { edit(transaction); }, ErrorCode::aborted);
   state.outcome().value();

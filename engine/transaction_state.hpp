@@ -3,28 +3,48 @@
 #include <ferry/transaction.hpp>
 
 #include "core/failure.hpp"
-#include "rebase/draft.hpp"
+#include "engine/draft.hpp"
 
 namespace ferry::engine {
 
-/// What stands behind a public `Transaction`: a draft, and the first error.
+/// What stands behind a public `Transaction`: the drafts, and the first error.
 class TransactionState {
  public:
-  explicit TransactionState(rebase::Draft& draft) : draft_(draft) {}
+  TransactionState(rebase::Draft& records, crdt::Draft* shared)
+      : records_(records), shared_(shared) {}
 
   const Result<>& outcome() const { return outcome_; }
 
+  /// These two return what the step does. Once one has failed, they return an empty value.
   template <class Step>
-  void run(Step step) {
-    if (outcome_) outcome_ = attempt([&] { step(draft_); });
+  auto on_records(Step step) {
+    return run([&] { return step(records_); });
+  }
+  template <class Step>
+  auto on_shared(Step step) {
+    return run([&] {
+      if (shared_ == nullptr) fail(ErrorCode::misuse, "a rule has no say over shared data");
+      return step(*shared_);
+    });
   }
 
  private:
-  rebase::Draft& draft_;
+  template <class Step, class Returned = std::invoke_result_t<Step>>
+  Returned run(Step step) {
+    if (!outcome_) return Returned();
+    Result<Returned> result = attempt(step);
+    if (result) return std::move(result).value();
+    outcome_ = result.error();
+    return Returned();
+  }
+
+  rebase::Draft& records_;
+  crdt::Draft* shared_;
   Result<> outcome_;
 };
 
-/// Lets the app's code edit a draft. Throws its first error, or `aborted` for its exception.
-void run_transaction(rebase::Draft& draft, const std::function<void(Transaction&)>& edit);
+/// Lets the app's code edit the drafts. Throws its first error, or `aborted` for its exception.
+void run_transaction(rebase::Draft& records, crdt::Draft* shared,
+                     const std::function<void(Transaction&)>& edit);
 
 }  // namespace ferry::engine

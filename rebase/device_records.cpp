@@ -77,8 +77,10 @@ News DeviceRecords::in_one_pass(bool is_watching, Work work) {
   return news;
 }
 
-News DeviceRecords::receive(std::span<const PushPtr> pushes, bool is_watching) {
-  return in_one_pass(is_watching, [&](RebasePass& pass, News& /*news*/) {
+News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> pushes,
+                            bool is_watching) {
+  return in_one_pass(is_watching, [&](RebasePass& pass, News& news) {
+    if (snapshot != nullptr) install(*snapshot, pass, news);
     for (const PushPtr& push : pushes) {
       if (pending_.contains(push->dot)) continue;
       if (push->dot.counter <= confirmed_.decided(push->dot.replica)) continue;
@@ -135,32 +137,38 @@ void DeviceRecords::take(const PackedRuling& packed, RebasePass& pass,
 }
 
 News DeviceRecords::receive(const Delta& delta, bool is_watching) {
-  const Position here = confirmed_.position();
-  const bool continues = delta.terms.contains(here, delta.to.position.clock);
-  if (delta.from && (!continues || delta.from->clock > here.clock)) refuse_other_history();
-  if (!continues) first_push_clock_ = {};
-  return in_one_pass(is_watching, [&](RebasePass& pass, News& news) {
-    for (NetworkDiff& lost :
-         delta.from ? std::vector<NetworkDiff>() : find_lost_work(confirmed_, delta)) {
-      news.refusals.push_back(
-          refusals_.keep({},
-                         {Outcome::discard, Reason::room_reset,
-                          "the room was restored or made anew, and lost these changes"},
-                         {std::move(lost)}));
-    }
-    confirmed_.install(delta, [&](std::string_view id) { pass.touch(id, true); });
+  if (delta.from && (!continues(delta) || delta.from->clock > confirmed_.position().clock))
+    refuse_other_history();
+  return in_one_pass(is_watching,
+                     [&](RebasePass& pass, News& news) { install(delta, pass, news); });
+}
 
-    std::vector<PendingPush> decided;
-    for (const ClockedRow& row : delta.decided) {
-      const auto entry = unpack_as<Decided>(row.content);
-      for (PendingPush& pending : pending_.through({entry.replica, entry.counter})) {
-        for (const RecordOp& op : pending.push->request.diff) pass.touch(op.id, true);
-        pending_.erase(*pending.push);
-        decided.push_back(std::move(pending));
-      }
+bool DeviceRecords::continues(const Delta& delta) {
+  return delta.terms.contains(confirmed_.position(), delta.to.position.clock);
+}
+
+void DeviceRecords::install(const Delta& delta, RebasePass& pass, News& news) {
+  Clock undecided_at = confirmed_.position().clock;
+  if (!continues(delta)) {
+    undecided_at = first_push_clock_ = {};
+    for (NetworkDiff& lost : find_lost_work(confirmed_, delta)) {
+      const Ruling ruling{Outcome::discard, Reason::room_reset,
+                          "the room was restored or made anew, and lost these changes"};
+      news.refusals.push_back(refusals_.keep({}, ruling, {std::move(lost)}));
     }
-    settle(decided, continues ? here.clock : Clock{}, news);
-  });
+  }
+  confirmed_.install(delta, [&](std::string_view id) { pass.touch(id, true); });
+
+  std::vector<PendingPush> decided;
+  for (const ClockedRow& row : delta.decided) {
+    const auto entry = unpack_as<Decided>(row.content);
+    for (PendingPush& pending : pending_.through({entry.replica, entry.counter})) {
+      for (const RecordOp& op : pending.push->request.diff) pass.touch(op.id, true);
+      pending_.erase(*pending.push);
+      decided.push_back(std::move(pending));
+    }
+  }
+  settle(decided, undecided_at, news);
 }
 
 void DeviceRecords::settle(std::span<const PendingPush> decided, Clock undecided_at, News& news) {

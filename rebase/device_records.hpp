@@ -32,7 +32,8 @@ class DeviceRecords {
   /// The rulings on all of a replica's decided edits, squashed ones too.
   Verdicts verdicts(ReplicaId replica);
 
-  News receive(std::span<const PushPtr> pushes, bool is_watching);
+  /// Takes pushes, after a snapshot that is ahead of this device if there is one.
+  News receive(const Delta* snapshot, std::span<const PushPtr> pushes, bool is_watching);
   /// These two take state that is ahead of this device's, or a snapshot that repairs it. They throw
   /// if it does not continue the history that is held here.
   News receive(const Rulings& rulings, bool is_watching);
@@ -42,6 +43,8 @@ class DeviceRecords {
   template <class Work>
   News in_one_pass(bool is_watching, Work work);
   void take(const PackedRuling& packed, RebasePass& pass, std::vector<PendingPush>& decided);
+  bool continues(const Delta& delta);
+  void install(const Delta& delta, RebasePass& pass, News& news);
   void settle(std::span<const PendingPush> decided, Clock undecided_at, News& news);
 
   Tables& tables_;

@@ -1,6 +1,6 @@
 #include "rebase/push.hpp"
 
-#include "core/failure.hpp"
+#include "core/record.hpp"
 #include "rebase/diff_codec.hpp"
 
 namespace ferry::rebase {
@@ -59,12 +59,8 @@ Push PushCodec::read(PackReader& in) {
 std::size_t packed_size(const Request& request) {
   PackWriter out;
   request.write(out);
-  const std::size_t bytes = out.bytes().size();
-  if (bytes > limits::transaction_bytes) {
-    fail(ErrorCode::too_large, "the transaction has {} bytes, and the limit is {}", bytes,
-         limits::transaction_bytes);
-  }
-  return bytes;
+  require_size("the transaction", out.bytes().size(), limits::transaction_bytes);
+  return out.bytes().size();
 }
 
 }  // namespace ferry::rebase

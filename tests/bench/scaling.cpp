@@ -68,7 +68,7 @@ double incoming_ruling(std::size_t pending) {
   const engine::LinkId link = network.link(room, device);
   network.settle();
   device.node().set_congested(link, true);
-  device.node().set_watching(true);
+  device.node().set_watching({.changes = true});
   for (std::size_t number = 1; number <= pending; ++number) {
     device.node().edit([&](rebase::Draft& draft) { draft.put(shape(number)); }, network.now());
   }

@@ -1,6 +1,6 @@
 #include "engine/channel.hpp"
 
-#include "engine/compression.hpp"
+#include "core/compression.hpp"
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {
@@ -10,13 +10,7 @@ using engine::Channel;
 using engine::Role;
 
 std::string chunk(std::uint64_t total, std::string_view bytes) {
-  return PackWriter()
-      .array(2)
-      .number(0U)
-      .array(2)
-      .number(total)
-      .binary(engine::compress(bytes))
-      .take();
+  return PackWriter().array(2).number(0U).array(2).number(total).binary(compress(bytes)).take();
 }
 
 void check_refused(const std::vector<std::string>& frames, ErrorCode code, std::string_view words) {

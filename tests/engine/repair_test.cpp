@@ -17,7 +17,7 @@ struct DamagedStage : Stage {
     records.put("s:1", Clock{2}, pack(json(R"({"id":"s:1","x":"wrong"})")));
     const RowBatch batch = tables.seal().value_or(RowBatch());
     ada.disk().commit({&batch, 1});
-    ada.restart(ReplicaId{11});
+    ada.restart(ReplicaId{11}, network.now());
   }
 
   static bool has_reported_damage(Device& device) {
@@ -51,14 +51,14 @@ TEST_CASE_METHOD(DamagedStage, "a peer that has just matched the room mends a da
 
 TEST_CASE_METHOD(DamagedStage,
                  "peers that cannot tell who is damaged spread nothing, and both ask the room") {
-  bo.restart(ReplicaId{12});
+  bo.restart(ReplicaId{12}, network.now());
   sync(ada, bo);
   CHECK(bo.node().needs_repair());
   CHECK(view(bo) == mended);
   sync(ada, cy);
   CHECK(view(cy) == json("[]"));
 
-  ada.restart(ReplicaId{13});
+  ada.restart(ReplicaId{13}, network.now());
   sync(ada, room);
   CHECK(view(ada) == mended);
 }

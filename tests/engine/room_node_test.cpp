@@ -24,7 +24,7 @@ TEST_CASE_METHOD(Stage, "the room announces nothing before its commit, and batch
   network.commit_round(room);
   CHECK(network.deliver(link, 1));
 
-  const auto due = engine::SteadyTime(network.now() + limits::room_batch_interval);
+  const auto due = SteadyTime(network.now() + limits::room_batch_interval);
   for (const char* id : {"s:2", "s:3"}) {
     network.pass_time(limits::room_batch_interval / 3);
     put_at_room(id);

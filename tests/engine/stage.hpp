@@ -20,7 +20,7 @@ struct Stage {
 
   using Device = simulation::DeviceHost;
 
-  Dot edit(Device& device, const std::function<void(rebase::Draft&)>& make) {
+  Dot edit(Device& device, const engine::MakeEdit& make) {
     network.pass_time(WallTime(1));
     return device.node().edit(make, network.now() + device.clock_error);
   }

@@ -34,7 +34,7 @@ CheckedDevice::CheckedDevice(Chronicle& chronicle, ReplicaId replica, engine::No
   check_recovery();
 }
 
-void CheckedDevice::edit(const std::function<void(rebase::Draft&)>& make, WallTime now) {
+void CheckedDevice::edit(const engine::MakeEdit& make, WallTime now) {
   Records expected = now_.view;
   const auto make_and_note = [&](rebase::Draft& draft) {
     make(draft);
@@ -87,7 +87,7 @@ void CheckedDevice::receive(engine::LinkId link, engine::Message message, WallTi
   if (now_.position != before.position) check_lost_work_kept(before.position, told);
 }
 
-void CheckedDevice::begin_round(engine::SteadyTime now) {
+void CheckedDevice::begin_round(SteadyTime now) {
   DeviceHost::begin_round(now);
   committing_ = now_;
 }

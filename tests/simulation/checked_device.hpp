@@ -17,12 +17,12 @@ class CheckedDevice final : public DeviceHost {
   bool has_pending() const { return !now_.pending.empty(); }
   const std::vector<Refusal>& refusals() const { return now_.refusals; }
 
-  void edit(const std::function<void(rebase::Draft&)>& make, WallTime now);
+  void edit(const engine::MakeEdit& make, WallTime now);
   void retry(std::uint64_t refusal, WallTime now);
   void dismiss(std::uint64_t refusal);
 
   void receive(engine::LinkId link, engine::Message message, WallTime now) override;
-  void begin_round(engine::SteadyTime now) override;
+  void begin_round(SteadyTime now) override;
   std::vector<engine::Outgoing> commit_round() override;
   void restart(ReplicaId replica) override;
 

@@ -49,7 +49,7 @@ void CheckedRoom::check_against_ledger() {
           "G3: the room's records are not what its rulings should have made");
 }
 
-void CheckedRoom::begin_round(engine::SteadyTime now) {
+void CheckedRoom::begin_round(SteadyTime now) {
   RoomHost::begin_round(now);
   const Position position = node().confirmed().position();
   if (!chronicle_.history.contains(position))

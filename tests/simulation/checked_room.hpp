@@ -14,7 +14,7 @@ class CheckedRoom final : public RoomHost {
   void switch_rule_off() { has_rule_ = false; }
 
   void receive(engine::LinkId link, engine::Message message, WallTime now) override;
-  void begin_round(engine::SteadyTime now) override;
+  void begin_round(SteadyTime now) override;
   std::vector<engine::Outgoing> commit_round() override;
 
   /// An edit by the server's own code.

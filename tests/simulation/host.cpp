@@ -11,12 +11,12 @@ std::vector<engine::Outgoing> Host::commit_round() {
 
 DeviceHost::DeviceHost(Disk disk, ReplicaId replica, engine::NodeTuning tuning)
     : Host(std::move(disk)), tuning_(tuning) {
-  DeviceHost::restart(replica);
+  DeviceHost::restart(replica, {});
 }
 
-void DeviceHost::restart(ReplicaId replica) {
+void DeviceHost::restart(ReplicaId replica, WallTime now) {
   crash();
-  node_ = std::make_unique<engine::DeviceNode>(disk(), replica, tuning_);
+  node_ = std::make_unique<engine::DeviceNode>(disk(), replica, SteadyTime(now), tuning_);
 }
 
 RoomHost::RoomHost(std::string name, Rule rule, WallTime now, engine::NodeTuning tuning)

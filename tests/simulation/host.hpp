@@ -27,11 +27,11 @@ class Host {
   WallTime clock_error{};
 
   virtual void receive(engine::LinkId link, engine::Message message, WallTime now) {
-    node().receive(link, std::move(message), now + clock_error);
+    node().receive(link, std::move(message), {now + clock_error, SteadyTime(now)});
   }
 
   bool has_round() const { return round_.has_value(); }
-  virtual void begin_round(engine::SteadyTime now) { round_ = node().begin_round(now); }
+  virtual void begin_round(SteadyTime now) { round_ = node().begin_round(now); }
   virtual std::vector<engine::Outgoing> commit_round();
 
  protected:
@@ -51,7 +51,7 @@ class DeviceHost : public Host {
   engine::DeviceNode& node() final { return *node_; }
   rebase::DeviceRecords& records() { return node_->records(); }
 
-  virtual void restart(ReplicaId replica);
+  virtual void restart(ReplicaId replica, WallTime now);
 
  private:
   engine::NodeTuning tuning_;

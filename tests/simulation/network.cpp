@@ -35,7 +35,7 @@ void Network::isolate(const Host& host) {
 }
 
 void Network::begin_round(Host& host) {
-  if (!host.has_round()) host.begin_round(engine::SteadyTime(now_));
+  if (!host.has_round()) host.begin_round(SteadyTime(now_));
 }
 
 void Network::commit_round(Host& host) {

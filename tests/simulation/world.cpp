@@ -19,7 +19,7 @@ engine::NodeTuning random_tuning(Dice& dice) {
                         .refusals = 1 + dice.below(30),
                         .terms = 2 + dice.below(8),
                         .recent_ruling_bytes = dice.below(600)},
-          .push_batch_bytes = 1 + dice.below(500)};
+          .batch_bytes = 1 + dice.below(500)};
 }
 
 void count_message(Coverage& coverage, const engine::Message& message) {

@@ -32,6 +32,30 @@ inline constexpr std::size_t array_padding = 1024;
 /// A message from the room to its apps is news, not data.
 inline constexpr std::size_t custom_message_bytes = 1 * mib;
 
+// Shared data and presence.
+
+/// The name of a shared value travels with each edit of it.
+inline constexpr std::size_t shared_name_bytes = 255;
+/// Shared data is held in memory whole, and its saved state must fit in a message to the room.
+/// An edit that would take it past this size is refused.
+inline constexpr std::size_t shared_data_bytes = 64 * mib;
+/// A saved state of it, before compression. Concurrent edits can add up to more than each saw.
+inline constexpr std::size_t shared_state_bytes = 256 * mib;
+/// Messages that came before those they follow. Past either of these, another is refused.
+inline constexpr std::size_t early_messages = 100'000;
+inline constexpr std::size_t early_message_bytes = 128 * mib;
+/// The latest messages stay in memory. A link that needs older ones gets a saved state.
+inline constexpr std::size_t message_log_bytes = 4 * mib;
+/// The stored log is compacted once it has this much more than twice the live data.
+inline constexpr std::size_t compaction_slack_bytes = 64 * kib;
+/// Presence is sent whole on each change and each heartbeat.
+inline constexpr std::size_t presence_bytes = 64 * kib;
+/// Others past this many are not shown or passed on.
+inline constexpr std::size_t presence_entries = 4'096;
+inline constexpr std::chrono::milliseconds presence_heartbeat{5'000};
+/// Presence that has missed two heartbeats is gone.
+inline constexpr std::chrono::milliseconds presence_lifetime{10'000};
+
 // History.
 
 /// A device that syncs holds its pending pushes, own and carried, in memory.
@@ -56,8 +80,9 @@ inline constexpr std::size_t frame_bytes = 1 * mib;
 inline constexpr std::size_t chunk_bytes = 256 * kib;
 /// Below this size, compressing a message saves too little.
 inline constexpr std::size_t uncompressed_message_bytes = 4 * kib;
-/// Pushes go in batches of about this size, so that a long backlog never holds up a room.
-inline constexpr std::size_t push_batch_bytes = 256 * kib;
+/// Pushes and messages go in batches of about this size, so that a long backlog never holds up a
+/// room.
+inline constexpr std::size_t batch_bytes = 256 * kib;
 /// The largest message that a room takes is a batch that ends in the largest push.
 inline constexpr std::size_t message_to_room_bytes = transaction_bytes + 4 * mib;
 /// The largest message that a device takes is a snapshot, which it holds in memory until the end.

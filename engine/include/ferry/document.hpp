@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <ferry/events.hpp>
+#include <ferry/peer_link.hpp>
 #include <ferry/refusal.hpp>
 #include <ferry/result.hpp>
 #include <ferry/status.hpp>
@@ -43,7 +44,7 @@ struct PeerOptions {
   std::string key;
 };
 
-/// A set of records that can be edited at any time, and syncs whenever it has a link.
+/// Records and shared data that can be edited at any time, and sync whenever there is a link.
 ///
 /// Any thread may call it. Edits apply on the caller's thread; disk and network run behind.
 /// Listeners run one at a time, in order, with no lock held, and may call anything here.
@@ -63,12 +64,16 @@ class Document {
   /// Flushes, ends all links and frees the folder.
   Result<> close();
 
-  // Records
+  // Reading and editing
 
   /// The record, or nothing if there is none.
   Result<std::optional<Value>> get(std::string_view id) const;
   /// The records of one type, or of all, sorted by id.
   Result<std::vector<Value>> list(std::string_view type = {}) const;
+
+  /// A shared value as JSON data: a string, an array, an object, a sorted array or a number.
+  /// A transaction's handles read in more ways, and a transaction may do nothing but read.
+  Result<Value> read(SharedKind kind, std::string_view name) const;
 
   /// Runs `edit` and applies what it did, all or nothing. It shows at once. Other threads' calls
   /// wait for it, and it may only read this document. If it throws, the error is `aborted`.
@@ -90,6 +95,35 @@ class Document {
   Result<> dismiss(std::uint64_t refusal);
   /// Makes a refused edit again, guards and all, and dismisses it. If that fails, it is kept.
   Result<EditId> retry(std::uint64_t refusal);
+
+  // Presence
+
+  /// Shows a value to the others, through peers and the room, for as long as this stays open.
+  /// Null withdraws it.
+  Result<> set_presence(Value value);
+  /// What the others show.
+  Result<std::vector<Presence>> presence() const;
+
+  // Moving data by the app's own means
+
+  /// All that a peer would be sent, records and shared data. It flushes, too.
+  Result<std::string> save();
+  /// The shared data alone.
+  Result<std::string> save_shared() const;
+  /// Merges what either of those gave, here or on another device. A bad one changes nothing.
+  Result<> load(std::string_view saved_state);
+
+  /// Applies a message of shared data. One that is early is kept, across restarts too, until those
+  /// that it follows have come. One that has been seen is ignored.
+  Result<> receive(std::string_view message);
+  Result<ReplicaCounters> vector_clock() const;
+  /// The shared data that a device with that vector clock lacks: its missing messages in order, or
+  /// a saved state if they are no longer all kept.
+  Result<std::vector<Update>> updates_since(const ReplicaCounters& clock) const;
+
+  /// Runs a whole peer link over the app's transport. The other device must do the same within 10
+  /// s.
+  Result<PeerLink> open_link(Transport transport);
 
   // Links. Each returns at once, and keeps trying in the background.
 
@@ -121,6 +155,12 @@ class Document {
   /// Called when anything in the status but its byte counts has changed. It may skip to the latest.
   Subscription on_status(std::function<void(const Status&)> listener);
   Subscription on_progress(std::function<void(const Progress&)> listener);
+  /// Called with all the others when any has come, gone or changed. It may skip to the latest.
+  Subscription on_presence(std::function<void(const std::vector<Presence>&)> listener);
+  /// Called with the message of each transaction on shared data that is made here.
+  Subscription on_send(std::function<void(const std::string& message)> listener);
+  /// Called with each message or saved state that adds to the shared data, wherever it came from.
+  Subscription on_update(std::function<void(const Update&)> listener);
   /// Called with what the server sends by `Room::send`.
   Subscription on_message(std::function<void(const Value&)> listener);
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <ferry/records_diff.hpp>
+#include <ferry/shared.hpp>
 
 namespace ferry {
 
@@ -15,6 +16,7 @@ enum class Origin : std::uint8_t { local, remote };
 struct Change {
   Origin origin = Origin::local;
   RecordsDiff records;
+  SharedChanges shared;
 };
 
 enum class LogLevel : std::uint8_t { debug, info, warning, error };

@@ -33,8 +33,9 @@ struct Proposal {
 
 /// The app's say in each ruling. `room` holds the records as they would be after the push: read
 /// it, edit it to rewrite the push, or `abort` it to refuse the push with a message. A rule that
-/// throws or makes a bad edit refuses too. It runs on the network thread while the room is locked,
-/// so it must be quick and must not call the `Server` or a `Room`.
+/// throws or makes a bad edit refuses too, and shared data is not for it to touch. It runs on the
+/// network thread while the room is locked, so it must be quick and must not call the `Server` or a
+/// `Room`.
 using Rule = std::function<void(const Proposal& proposal, Transaction& room)>;
 
 struct ServerOptions {
@@ -57,9 +58,11 @@ struct RoomStatus {
 /// Once the server is closed, calls fail with `ErrorCode::closed`.
 class Room {
  public:
-  /// These two read as `Document`'s do. They may see a ruling that is still on its way to disk.
+  /// These four read as `Document`'s do. They may see a ruling that is still on its way to disk.
   Result<std::optional<Value>> get(std::string_view id) const;
   Result<std::vector<Value>> list(std::string_view type = {}) const;
+  Result<Value> read(SharedKind kind, std::string_view name) const;
+  Result<std::vector<Presence>> presence() const;
 
   /// Commits an edit, all or nothing, without asking the rule.
   Result<> transact(const std::function<void(Transaction&)>& edit);

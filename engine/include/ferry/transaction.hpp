@@ -4,13 +4,10 @@
 #include <string>
 #include <string_view>
 
+#include <ferry/shared_values.hpp>
 #include <ferry/value.hpp>
 
 namespace ferry {
-
-namespace engine {
-class TransactionState;
-}
 
 /// Edits that happen together or not at all. It is valid only inside the function it is passed to.
 ///
@@ -48,6 +45,14 @@ class Transaction {
   /// absent, before it. They are checked here and now, and again by the room.
   void expect(std::string_view id, const Path& path, Value value);
   void expect_absent(std::string_view id, const Path& path = {});
+
+  /// Shared values, by a name of up to 255 bytes. They merge by themselves: the room has no say in
+  /// them, and they stand even if it refuses the transaction's records.
+  SharedText text(std::string_view name) { return {state_, name}; }
+  SharedList list(std::string_view name) { return {state_, name}; }
+  SharedMap map(std::string_view name) { return {state_, name}; }
+  SharedSet set(std::string_view name) { return {state_, name}; }
+  SharedCounter counter(std::string_view name) { return {state_, name}; }
 
   /// Makes the transaction fail with `ErrorCode::aborted` and this message.
   void abort(std::string message);

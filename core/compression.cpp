@@ -1,4 +1,4 @@
-#include "engine/compression.hpp"
+#include "core/compression.hpp"
 
 #include <memory>
 
@@ -6,7 +6,7 @@
 
 #include "core/failure.hpp"
 
-namespace ferry::engine {
+namespace ferry {
 namespace {
 
 /// The fastest ordinary level. Records repeat themselves so much that slower ones gain little.
@@ -36,7 +36,7 @@ void decompress_onto(std::string& out, std::string_view frame, std::size_t most_
   // The values that stand for "unknown" and "error" are past any limit.
   const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
   if (size == 0 || size > most_bytes) {
-    fail(ErrorCode::invalid, "a chunk is not Zstandard data of 1 to {} bytes", most_bytes);
+    fail(ErrorCode::invalid, "compressed data is not Zstandard of 1 to {} bytes", most_bytes);
   }
   const std::size_t start = out.size();
   out.resize(start + size);
@@ -44,4 +44,4 @@ void decompress_onto(std::string& out, std::string_view frame, std::size_t most_
           ErrorCode::invalid);
 }
 
-}  // namespace ferry::engine
+}  // namespace ferry
