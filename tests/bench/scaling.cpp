@@ -92,6 +92,40 @@ double incoming_ruling(std::size_t pending) {
   });
 }
 
+/// A keystroke is made, committed in memory, sent, and applied by the room.
+double keystroke(std::size_t replicas) {
+  simulation::Network network;
+  simulation::RoomHost room("bench", nullptr, network.now());
+  simulation::DeviceHost device(simulation::empty_disk(), ReplicaId{1});
+  std::size_t length = 0;
+  const auto type = [&](crdt::Draft& draft) {
+    draft.splice(SharedKind::text, "notes", length++, 0, "a");
+  };
+  for (std::uint64_t id = 2; id <= replicas; ++id) {
+    crdt::Draft draft(device.node().shared(), ReplicaId{id}, {}, {});
+    type(draft);
+    draft.commit();
+  }
+  const engine::LinkId link = network.link(device, room);
+  network.settle();
+
+  constexpr std::size_t keystrokes = 20'000;
+  return median_of(9, [&] {
+    const double time = cpu_time_of([&] {
+      for (std::size_t count = 0; count < keystrokes; ++count) {
+        device.node().edit([&](engine::Draft& draft) { type(draft.shared()); }, network.now());
+        network.flush(device);
+        network.deliver(link, 1);
+        network.flush(room);
+      }
+    });
+    require(
+        room.node().shared().state().read(SharedKind::text, "notes") == std::string(length, 'a'),
+        "a keystroke did not arrive");
+    return time / keystrokes;
+  });
+}
+
 /// A server and a device on LMDB and loopback.
 struct Site {
   explicit Site(Rule rule = nullptr)
@@ -165,6 +199,7 @@ void report(std::string_view work, std::size_t small, std::size_t large,
 void run() {
   fmt::print("| Work, in processor time | Small | Large | Ratio |\n|---|---|---|---|\n");
   report("An incoming ruling, by pushes pending on other records", 100, 100'000, incoming_ruling);
+  report("A keystroke, by replicas that have written", 2, 10'000, keystroke);
   report("Each push of a backlog on one record", 10'000, 100'000,
          [](std::size_t pushes) { return drain(pushes, nullptr); });
   report("The same, with a rule that adds to every push", 10'000, 100'000,

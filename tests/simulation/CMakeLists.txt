@@ -1,5 +1,5 @@
-# Hosts and links in memory. The protocol tests and the benchmark use them too.
-add_library(ferry_harness STATIC host.cpp network.cpp)
+# Hosts and links in memory, and a model of shared data. Other tests and the benchmark use them too.
+add_library(ferry_harness STATIC host.cpp network.cpp shared_edits.cpp shared_model.cpp)
 ferry_compile_options(ferry_harness)
 target_include_directories(ferry_harness PUBLIC ${PROJECT_BINARY_DIR}/layers/tests)
 target_link_libraries(ferry_harness PUBLIC ferry_engine)
@@ -41,3 +41,5 @@ ferry_add_mutant(no_new_term rebase/room_records.cpp
   "|| confirmed_.descends_from(theirs))" "|| true)")
 ferry_add_mutant(no_tombstone_horizon rebase/confirmed_state.cpp
   "if (theirs.clock < head_->tombstone_horizon)" "if (false)")
+ferry_add_mutant(no_log_horizon crdt/feed.cpp
+  "!known_.covers(log.before())" "false")

@@ -30,14 +30,17 @@ CheckedDevice::CheckedDevice(Chronicle& chronicle, ReplicaId replica, engine::No
       chronicle_(chronicle),
       kept_terms_(tuning.retention.terms),
       is_watching_(is_watching),
+      replica_(replica),
       on_disk_(original ? original->on_disk_ : State()) {
   check_recovery();
 }
 
-void CheckedDevice::edit(const engine::MakeEdit& make, WallTime now) {
+void CheckedDevice::edit(const std::function<std::vector<SharedEdit>(engine::Draft&)>& make,
+                         WallTime now) {
+  std::vector<SharedEdit> shared_edits;
   Records expected = now_.view;
-  const auto make_and_note = [&](rebase::Draft& draft) {
-    make(draft);
+  const auto make_and_note = [&](engine::Draft& draft) {
+    shared_edits = make(draft);
     for (const auto& change : rebase::Draft(draft).finish().changes) {
       expected[change.id] = draft.get(change.id);
       if (change.after.is_null()) expected.erase(change.id);
@@ -45,6 +48,11 @@ void CheckedDevice::edit(const engine::MakeEdit& make, WallTime now) {
   };
   const Result<Dot> dot = attempt([&] { return node().edit(make_and_note, now + clock_error); });
   require(dot || dot.error().code != ErrorCode::internal, "an edit met a fault");
+  const Dot message{replica_, node().shared().state().clock()[replica_]};
+  if (!now_.shared_clock.covers(message)) {
+    require(dot.has_value(), "G1: a failed edit made a message");
+    chronicle_.shared.record(message, now_.shared_clock, shared_edits, now + clock_error);
+  }
   check_step(Origin::local);
   require(now_.view == expected, "G1: an edit did not show at once, or a failed one did");
   if (dot) note_push(*dot);
@@ -79,8 +87,22 @@ void CheckedDevice::note_push(Dot dot) {
 }
 
 void CheckedDevice::receive(engine::LinkId link, engine::Message message, WallTime now) {
+  take_in([&] { DeviceHost::receive(link, std::move(message), now); });
+}
+
+void CheckedDevice::load(const std::string& saved) {
+  take_in([&] { node().load(saved); });
+}
+
+void CheckedDevice::receive_from_app(const std::string& message) {
+  take_in([&] { node().receive_from_app(message); });
+  if (!now_.shared_clock.covers(crdt::Message::decode(message).dot))
+    ++chronicle_.coverage["early message"];
+}
+
+void CheckedDevice::take_in(const std::function<void()>& work) {
   const State before = now_;
-  DeviceHost::receive(link, std::move(message), now);
+  work();
   const std::vector<Refusal> told = check_step(Origin::remote);
   require(now_.position >= before.position, "a device went back in the room's history");
   check_authors_told(before, told);
@@ -97,19 +119,21 @@ std::vector<engine::Outgoing> CheckedDevice::commit_round() {
   return DeviceHost::commit_round();
 }
 
-void CheckedDevice::restart(ReplicaId replica) {
-  DeviceHost::restart(replica);
+void CheckedDevice::restart(ReplicaId replica, WallTime now) {
+  DeviceHost::restart(replica, now);
+  replica_ = replica;
   check_recovery();
 }
 
 void CheckedDevice::check_recovery() {
-  node().set_watching(is_watching_);
+  node().set_watching({.changes = is_watching_, .updates = true});
   now_ = read_state();
   const auto same_push = [](const auto& one, const auto& other) {
     return *one.second.push == *other.second.push && one.second.is_own == other.second.is_own;
   };
   require(now_.view == on_disk_.view && now_.position == on_disk_.position &&
-              now_.refusals == on_disk_.refusals &&
+              now_.refusals == on_disk_.refusals && now_.shared_clock == on_disk_.shared_clock &&
+              now_.shared_view == on_disk_.shared_view &&
               std::ranges::equal(now_.pending, on_disk_.pending, same_push),
           "G1: a device did not come back as it was at its last flush");
 }
@@ -119,6 +143,8 @@ CheckedDevice::State CheckedDevice::read_state() {
   for (const auto& [order, pending] : records().pending().in_order())
     state.pending[order.dot] = pending;
   state.refusals = records().refusals().list();
+  state.shared_clock = node().shared().state().clock();
+  state.shared_view = view_of(node().shared().state());
   require(records().pending().size() == state.pending.size() &&
               records().refusals().size() == state.refusals.size(),
           "a stored count is wrong");
@@ -136,12 +162,18 @@ std::vector<Refusal> CheckedDevice::check_step(Origin origin) {
       require(++changes == 1 && change->origin == origin,
               "G7: a step is not one event of its origin");
       follow(now_.view, change->records);
+      simulation::follow(now_.shared_view, change->shared);
+    }
+    if (const auto* update = std::get_if<Update>(&event);
+        update && update->origin == Update::Origin::local) {
+      chronicle_.messages.push_back(update->bytes);
     }
   }
   now_.refusals.insert(now_.refusals.end(), told.begin(), told.end());
 
   State state = read_state();
-  require(!is_watching_ || state.view == now_.view, "G7: the events do not add up to the view");
+  require(!is_watching_ || (state.view == now_.view && state.shared_view == now_.shared_view),
+          "G7: the events do not add up to the view");
   require(state.refusals == now_.refusals,
           "G5: the kept refusals are not those announced and not dismissed");
   check_view(state);
@@ -150,6 +182,12 @@ std::vector<Refusal> CheckedDevice::check_step(Origin origin) {
 }
 
 void CheckedDevice::check_view(const State& state) {
+  const bool is_as_it_was =
+      state.shared_clock == now_.shared_clock && state.shared_view == now_.shared_view;
+  require(is_as_it_was || state.shared_view == chronicle_.shared.view_at(state.shared_clock),
+          "G2: shared data is not what its vector clock should show");
+  require(state.shared_clock.covers(now_.shared_clock), "G5: shared data has been forgotten");
+
   Records folded;
   if (state.position != Position{}) {
     require(chronicle_.history.contains(state.position),

@@ -17,14 +17,19 @@ class CheckedDevice final : public DeviceHost {
   bool has_pending() const { return !now_.pending.empty(); }
   const std::vector<Refusal>& refusals() const { return now_.refusals; }
 
-  void edit(const engine::MakeEdit& make, WallTime now);
+  const VectorClock& shared_clock() const { return now_.shared_clock; }
+
+  /// `make` returns the edits that it has made to shared data.
+  void edit(const std::function<std::vector<SharedEdit>(engine::Draft&)>& make, WallTime now);
+  void load(const std::string& saved);
+  void receive_from_app(const std::string& message);
   void retry(std::uint64_t refusal, WallTime now);
   void dismiss(std::uint64_t refusal);
 
   void receive(engine::LinkId link, engine::Message message, WallTime now) override;
   void begin_round(SteadyTime now) override;
   std::vector<engine::Outgoing> commit_round() override;
-  void restart(ReplicaId replica) override;
+  void restart(ReplicaId replica, WallTime now) override;
 
  private:
   /// All that the app can see, and must find again after a crash.
@@ -33,9 +38,12 @@ class CheckedDevice final : public DeviceHost {
     Position position;
     std::map<Dot, rebase::PendingPush> pending;
     std::vector<Refusal> refusals;
+    VectorClock shared_clock;
+    SharedView shared_view = view_of(crdt::State());
   };
 
   State read_state();
+  void take_in(const std::function<void()>& work);
   void check_recovery();
   void note_push(Dot dot);
   std::vector<Refusal> check_step(Origin origin);
@@ -47,6 +55,7 @@ class CheckedDevice final : public DeviceHost {
   Chronicle& chronicle_;
   std::size_t kept_terms_;
   bool is_watching_;
+  ReplicaId replica_;
   State now_;
   State committing_;
   State on_disk_;

@@ -15,6 +15,13 @@ CheckedRoom::CheckedRoom(Chronicle& chronicle, WallTime now, engine::NodeTuning 
   check_against_ledger();
 }
 
+VectorClock CheckedRoom::shared_clock() {
+  const crdt::State& state = node().shared().state();
+  require(view_of(state) == chronicle_.shared.view_at(state.clock()),
+          "G2: the room's shared data is not what its vector clock should show");
+  return state.clock();
+}
+
 void CheckedRoom::receive(engine::LinkId link, engine::Message message, WallTime now) {
   if (const auto* batch = std::get_if<engine::Pushes>(&message)) {
     for (const rebase::PushPtr& push : batch->pushes) expect_ruling_on(*push);

@@ -11,6 +11,8 @@ class CheckedRoom final : public RoomHost {
   CheckedRoom(Chronicle& chronicle, WallTime now, engine::NodeTuning tuning);
 
   const Records& records() const { return ledger_.records; }
+  /// Checks its shared data against the model, too.
+  VectorClock shared_clock();
   void switch_rule_off() { has_rule_ = false; }
 
   void receive(engine::LinkId link, engine::Message message, WallTime now) override;

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "tests/simulation/ledger.hpp"
+#include "tests/simulation/shared_model.hpp"
 
 namespace ferry::simulation {
 
@@ -19,6 +20,9 @@ struct Chronicle {
   std::map<Dot, std::vector<Dot>> built_on;
   /// A copy of an open folder may hold these, and build on them, though the room never sees them.
   std::set<Dot> squashed;
+  SharedModel shared;
+  /// Every message of shared data that has been made.
+  std::vector<std::string> messages;
   bool room_was_restored = false;
 };
 

@@ -12,22 +12,26 @@ using ferry::simulation::Coverage;
 
 /// A run of this many seeds that misses one of the paths below has lost its bite.
 constexpr std::uint64_t seeds_for_coverage = 1000;
-constexpr std::array<std::string_view, 15> paths = {"altered",
-                                                    "copied folder",
-                                                    "delta",
-                                                    "guard_failed",
+constexpr std::array paths = {"altered",
+                              "copied folder",
+                              "delta",
+                              "early message",
+                              "guard_failed",
 
-                                                    "pruned tombstones",
-                                                    "push that came twice",
-                                                    "recent rulings",
-                                                    "record_missing",
-                                                    "records kept from a restore",
-                                                    "room_reset",
-                                                    "rule",
-                                                    "snapshot",
-                                                    "squash",
-                                                    "term to outrank a lost history",
-                                                    "unknown"};
+                              "pruned tombstones",
+                              "push that came twice",
+                              "recent rulings",
+                              "record_missing",
+                              "records kept from a restore",
+                              "room_reset",
+                              "rule",
+                              "saved document",
+                              "shared messages",
+                              "shared saved state",
+                              "snapshot",
+                              "squash",
+                              "term to outrank a lost history",
+                              "unknown"};
 
 bool parse(std::string_view text, std::uint64_t& number) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);

@@ -1,6 +1,7 @@
 #include "tests/simulation/world.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "tests/simulation/random_edits.hpp"
 
@@ -19,11 +20,15 @@ engine::NodeTuning random_tuning(Dice& dice) {
                         .refusals = 1 + dice.below(30),
                         .terms = 2 + dice.below(8),
                         .recent_ruling_bytes = dice.below(600)},
+          .shared_retention = {.log_bytes = dice.below(2000),
+                               .compaction_slack_bytes = dice.below(200)},
           .batch_bytes = 1 + dice.below(500)};
 }
 
 void count_message(Coverage& coverage, const engine::Message& message) {
   if (std::holds_alternative<rebase::Rulings>(message)) ++coverage["recent rulings"];
+  if (std::holds_alternative<engine::SharedMessages>(message)) ++coverage["shared messages"];
+  if (std::holds_alternative<engine::SharedState>(message)) ++coverage["shared saved state"];
   if (const auto* delta = std::get_if<rebase::Delta>(&message)) {
     ++coverage[delta->from ? "delta" : "snapshot"];
     if (delta->tombstone_horizon > Clock{}) ++coverage["pruned tombstones"];
@@ -36,6 +41,7 @@ World::World(std::uint64_t seed, Coverage& coverage)
     : dice_(seed),
       tuning_(random_tuning(dice_)),
       may_restore_(dice_.one_in(2)),
+      is_roomless_(dice_.one_in(8)),
       chronicle_{coverage},
       network_(dice_.one_in(4) ? engine::Chunking{200, 300} : engine::Chunking{}),
       room_(chronicle_, network_.now(), tuning_) {
@@ -49,6 +55,7 @@ void World::run() {
   suffer_chaos();
   heal();
   work_offline_as_a_group();
+  check_presence();
 }
 
 void World::suffer_chaos() {
@@ -74,7 +81,7 @@ void World::step() {
     partition();
   } else if (roll < 182) {
     network_.isolate(device);
-    device.restart(dice_.replica());
+    device.restart(dice_.replica(), network_.now());
   } else if (roll < 184 && devices_.size() < most_devices) {
     add_device(&device);
   } else if (roll < 190) {
@@ -82,7 +89,11 @@ void World::step() {
     any_host().clock_error = WallTime(dice_.between(-range, range));
   } else if (roll < 208) {
     befall_room();
-  } else if (roll < 214 && may_restore_) {
+  } else if (roll < 228) {
+    carry_by_hand(device);
+  } else if (roll < 238) {
+    show_presence(device);
+  } else if (roll < 244 && may_restore_) {
     restore_room();
   } else {
     move_data();
@@ -108,12 +119,25 @@ void World::move_data() {
 }
 
 void World::edit(CheckedDevice& device, bool may_guard) {
-  device.edit([&](rebase::Draft& draft) { make_random_edit(dice_, draft, may_guard); },
-              network_.now());
+  device.edit(
+      [&](engine::Draft& draft) {
+        const std::size_t lanes = dice_.below(4);
+        // Shared data goes first, so that a failure on records has something to take back.
+        auto edits =
+            lanes < 2 ? make_random_shared_edits(dice_, draft.shared()) : std::vector<SharedEdit>();
+        if (lanes > 0) make_random_edit(dice_, draft, may_guard);
+        return edits;
+      },
+      network_.now());
   if (device.view().empty() || !dice_.one_in(6)) return;
   const std::string id = device.view().begin()->first;
   for (int x = 0; x < 3; ++x) {  // A drag.
-    device.edit([&](rebase::Draft& draft) { draft.assign(id, {"x"}, x); }, network_.now());
+    device.edit(
+        [&](rebase::Draft& draft) {
+          draft.assign(id, {"x"}, x);
+          return std::vector<SharedEdit>();
+        },
+        network_.now());
     if (dice_.one_in(3)) network_.flush(device);
   }
 }
@@ -128,10 +152,32 @@ void World::answer_refusal(CheckedDevice& device) {
   }
 }
 
+/// The app moves data by its own means, late and out of order.
+void World::carry_by_hand(CheckedDevice& device) {
+  const std::size_t roll = dice_.below(5);
+  if (roll == 0) {
+    saved_documents_.push_back(device.node().save());
+    network_.flush(device);
+  } else if (roll == 1 && !saved_documents_.empty()) {
+    device.load(dice_.pick(saved_documents_));
+    ++chronicle_.coverage["saved document"];
+  } else if (!chronicle_.messages.empty()) {
+    device.receive_from_app(dice_.one_in(2) ? chronicle_.messages.back()
+                                            : dice_.pick(chronicle_.messages));
+  }
+}
+
+void World::show_presence(CheckedDevice& device) {
+  device.node().set_presence(dice_.one_in(4) ? Value() : Value(dice_.below(100)),
+                             SteadyTime(network_.now()));
+}
+
 void World::link_at_random() {
   CheckedDevice& device = any_device();
   Host& other = dice_.one_in(3) ? room_ : any_host();
-  if (&device == &other || is_cut_off(device) != is_cut_off(other)) return;
+  if (&device == &other || (is_roomless_ && &other == &room_) ||
+      is_cut_off(device) != is_cut_off(other))
+    return;
   network_.link(device, other);
 }
 
@@ -180,6 +226,8 @@ void World::heal() {
   for (const auto& device : devices_) {
     require(chronicle_.room_was_restored || device->view() == devices_.front()->view(),
             "G2: peers that hold the same updates differ");
+    require(device->shared_clock() == devices_.front()->shared_clock(),
+            "G2: peers differ in shared data");
   }
   // After a restore, a device may hold pushes that its peers take for ruled on.
   settle([this] {
@@ -239,6 +287,26 @@ void World::check_all_equal_room() {
   for (const auto& device : devices_) {
     require(!device->has_pending(), "G3: a push was never ruled on");
     require(device->view() == room_.records(), "G2: a device differs from the room");
+    require(device->shared_clock() == room_.shared_clock(),
+            "G2: a device and the room differ in shared data");
+  }
+}
+
+/// Once the ghosts of crashed replicas have expired, each device sees just the others, at their
+/// latest.
+void World::check_presence() {
+  for (std::size_t at = 0; at < devices_.size(); ++at)
+    devices_[at]->node().set_presence(at, SteadyTime(network_.now()));
+  for (int beats = 0; beats < 3; ++beats) {
+    network_.pass_time(limits::presence_heartbeat - std::chrono::seconds(1));
+    network_.settle();
+  }
+  for (std::size_t at = 0; at < devices_.size(); ++at) {
+    std::multiset<std::int64_t> seen{static_cast<std::int64_t>(at)};
+    for (const Presence& other : devices_[at]->node().presence().others())
+      seen.insert(other.value.as_int());
+    require(std::ranges::equal(seen, std::views::iota(std::int64_t{0}, std::ssize(devices_))),
+            "presence is not that of the live devices");
   }
 }
 

@@ -25,6 +25,8 @@ class World {
   void move_data();
   void edit(CheckedDevice& device, bool may_guard);
   void answer_refusal(CheckedDevice& device);
+  void carry_by_hand(CheckedDevice& device);
+  void show_presence(CheckedDevice& device);
   void link_at_random();
   void partition();
   void add_device(CheckedDevice* original);
@@ -36,6 +38,7 @@ class World {
   /// Returns whether any link has closed by itself.
   bool check_link_errors();
   void check_all_equal_room();
+  void check_presence();
 
   CheckedDevice& any_device() { return *dice_.pick(devices_); }
   Host& any_host();
@@ -44,10 +47,13 @@ class World {
   Dice dice_;
   engine::NodeTuning tuning_;
   bool may_restore_;
+  /// Until the second act.
+  bool is_roomless_;
   Chronicle chronicle_;
   Network network_;
   CheckedRoom room_;
   std::vector<std::unique_ptr<CheckedDevice>> devices_;
+  std::vector<std::string> saved_documents_;
   /// While it is not empty, no link crosses between these hosts and the rest.
   std::vector<const Host*> cut_off_;
 };

@@ -42,7 +42,7 @@ inline constexpr std::size_t shared_data_bytes = 64 * mib;
 /// A saved state of it, before compression. Concurrent edits can add up to more than each saw.
 inline constexpr std::size_t shared_state_bytes = 256 * mib;
 /// Messages that came before those they follow. Past either of these, another is refused.
-inline constexpr std::size_t early_messages = 100'000;
+inline constexpr std::size_t early_messages = 1'000'000;
 inline constexpr std::size_t early_message_bytes = 128 * mib;
 /// The latest messages stay in memory. A link that needs older ones gets a saved state.
 inline constexpr std::size_t message_log_bytes = 4 * mib;

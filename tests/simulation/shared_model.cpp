@@ -1,0 +1,132 @@
+#include "tests/simulation/shared_model.hpp"
+
+#include <algorithm>
+
+namespace ferry::simulation {
+namespace {
+
+bool covers_any(const VectorClock& clock, const std::vector<Dot>& dots) {
+  return std::ranges::any_of(dots, [&](Dot dot) { return clock.covers(dot); });
+}
+
+std::vector<Value> one_by_one(const Value& content) {
+  std::vector<Value> elements;
+  for (const Value& item : content.as_array()) elements.emplace_back(Array(1, item));
+  for (const char byte : content.as_string()) {
+    if ((byte & 0xc0) != 0x80) elements.emplace_back("");
+    elements.back().edit_string() += byte;
+  }
+  return elements;
+}
+
+}  // namespace
+
+void SharedModel::record(Dot dot, VectorClock seen, const std::vector<SharedEdit>& edits,
+                         WallTime now) {
+  seen.include(dot);
+  for (const SharedEdit& edit : edits) {
+    if (edit.target.first == SharedKind::text || edit.target.first == SharedKind::list) {
+      splice(dot, seen, edit);
+    } else {
+      write(dot, seen, edit, now);
+    }
+  }
+}
+
+SharedView SharedModel::view_at(const VectorClock& clock) const {
+  SharedView view = view_of(crdt::State());
+  for (const auto& [name, elements] : elements_) {
+    for (const Element* element : in_order(name, clock)) {
+      if (!covers_any(clock, element->erased_by)) crdt::extend(view.at(name), element->content);
+    }
+  }
+  for (const auto& [name, writes] : writes_) view.at(name) = read_writes(name, clock);
+  return view;
+}
+
+std::vector<const SharedModel::Element*> SharedModel::in_order(const SharedName& name,
+                                                               const VectorClock& clock) const {
+  // By parent and side, and then by id, but for a replica's next element, which is last on the
+  // right.
+  std::map<std::tuple<Id, bool, bool, Id>, const Element*> children;
+  for (const Element& each : elements_.at(name)) {
+    const bool is_next = !each.is_left && each.id == Id{each.parent.first, each.parent.second + 1};
+    if (clock.covers(each.made_by)) children[{each.parent, each.is_left, is_next, each.id}] = &each;
+  }
+  std::vector<const Element*> order;
+  const std::function<void(Id, bool)> visit = [&](Id parent, bool is_left) {
+    for (auto child = children.lower_bound({parent, is_left, false, {}});
+         child != children.end() && child->second->parent == parent &&
+         child->second->is_left == is_left;
+         ++child) {
+      visit(child->second->id, true);
+      order.push_back(child->second);
+      visit(child->second->id, false);
+    }
+  };
+  visit({}, false);
+  return order;
+}
+
+void SharedModel::splice(Dot dot, const VectorClock& seen, const SharedEdit& edit) {
+  std::deque<Element>& elements = elements_[edit.target];
+  const std::vector<const Element*> order = in_order(edit.target, seen);
+  Id left;
+  std::size_t after_left = 0;
+  for (std::size_t index = 0, visible = 0; visible < edit.at + edit.remove; ++index) {
+    if (covers_any(seen, order[index]->erased_by)) continue;
+    if (visible++ < edit.at) {
+      left = order[index]->id;
+      after_left = index + 1;
+    } else {
+      std::ranges::find(elements, order[index]->id, &Element::id)->erased_by.push_back(dot);
+    }
+  }
+
+  bool is_left = std::ranges::any_of(
+      order, [&](const Element* each) { return each->parent == left && !each->is_left; });
+  Id parent = is_left ? order[after_left]->id : left;
+  for (Value& content : one_by_one(edit.value)) {
+    const auto made = std::ranges::count(elements, dot.replica,
+                                         [](const Element& each) { return each.id.first; });
+    const Id id{dot.replica, static_cast<std::size_t>(made)};
+    elements.push_back(
+        {dot, id, std::exchange(parent, id), std::exchange(is_left, false), std::move(content)});
+  }
+}
+
+void SharedModel::write(Dot dot, const VectorClock& seen, const SharedEdit& edit, WallTime now) {
+  const SharedKind kind = edit.target.first;
+  const std::string key = kind == SharedKind::map ? edit.key : pack(edit.value);
+  std::vector<Write>& writes = writes_[edit.target];
+  Stamp highest{};
+  for (Write& earlier : writes) {
+    if (kind == SharedKind::counter || !seen.covers(earlier.dot)) continue;
+    highest = std::max(highest, earlier.stamp);
+    if (earlier.key == key) earlier.replaced_by.push_back(dot);
+  }
+  if (!edit.erases || kind == SharedKind::counter)
+    writes.push_back({dot, next_stamp(highest, now), key, edit.value});
+}
+
+Value SharedModel::read_writes(const SharedName& name, const VectorClock& clock) const {
+  std::vector<Write> live;
+  std::ranges::copy_if(writes_.at(name), std::back_inserter(live), [&](const Write& write) {
+    return clock.covers(write.dot) && !covers_any(clock, write.replaced_by);
+  });
+  std::ranges::sort(live, {}, [](const Write& write) { return std::pair(write.stamp, write.dot); });
+  Object shown;
+  std::int64_t sum = 0;
+  for (const Write& write : live) {
+    shown.set(write.key, write.value);
+    sum += write.value.as_int();
+  }
+  if (name.first == SharedKind::counter) return sum;
+  if (name.first == SharedKind::map) return shown;
+  Array values;
+  for (const Member& member : shown) values.push_back(member.value);
+  std::ranges::sort(values, {}, &Value::as_int);
+  return values;
+}
+
+}  // namespace ferry::simulation
