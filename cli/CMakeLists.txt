@@ -3,17 +3,20 @@ find_package(spdlog REQUIRED)
 
 # All but the command line itself, so that tests can link it.
 add_library(ferry_cli STATIC
-  documents.cpp json_forms.cpp log.cpp output.cpp refusal_line.cpp text.cpp
+  base64.cpp changes_as_ops.cpp documents.cpp json_forms.cpp log.cpp output.cpp refusal_line.cpp
+  text.cpp
   commands/demo.cpp commands/import.cpp commands/records.cpp commands/rpc.cpp commands/serve.cpp
   commands/status.cpp commands/sync.cpp
   demo/actor.cpp demo/device.cpp demo/scratch_folder.cpp demo/story.cpp
   input/record_file.cpp input/record_formats.cpp input/text_file.cpp
-  rpc/answers.cpp rpc/fields.cpp rpc/methods.cpp rpc/notifier.cpp rpc/ops.cpp
-  sync/progress_bar.cpp sync/tally.cpp sync/watchdog.cpp
+  rpc/answers.cpp rpc/fields.cpp rpc/methods.cpp rpc/notifier.cpp rpc/ops.cpp rpc/shared_methods.cpp
+  sync/change_lines.cpp sync/progress_bar.cpp sync/tally.cpp sync/watchdog.cpp
   system/child_process.cpp system/descriptor.cpp system/line_reader.cpp system/stop_signal.cpp)
 ferry_compile_options(ferry_cli)
 ferry_expose_folder(ferry_cli PUBLIC cli)
-target_link_libraries(ferry_cli PUBLIC ferry::ferry fmt::fmt PRIVATE spdlog::spdlog Threads::Threads)
+target_link_libraries(ferry_cli
+  PUBLIC ferry::ferry fmt::fmt
+  PRIVATE OpenSSL::Crypto spdlog::spdlog Threads::Threads)
 
 add_executable(ferry_program command_line.cpp main.cpp)
 ferry_compile_options(ferry_program)

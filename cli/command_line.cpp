@@ -162,7 +162,9 @@ void add_export(CLI::App& app, Arguments& in) {
   command.add_option("--format", "One record a line (the default)")
       ->type_name("jsonl")
       ->check(check_format);
-  command.footer(R"(Example:
+  command.footer(R"(Leaves out shared data. The rpc method "save" has both.
+
+Example:
   ferry export tasks > tasks.jsonl)");
 }
 

@@ -1,6 +1,8 @@
 #include "cli/json_forms.hpp"
 
-#include <fmt/core.h>
+#include "cli/base64.hpp"
+#include "cli/changes_as_ops.hpp"
+#include "cli/text.hpp"
 
 namespace ferry::cli {
 namespace {
@@ -8,6 +10,16 @@ namespace {
 Value error_or_null(const std::optional<Error>& error) {
   if (!error) return nullptr;
   return {{"code", to_string(error->code)}, {"message", error->message}};
+}
+
+std::string_view name_of(Update::Origin origin) {
+  switch (origin) {
+    case Update::Origin::local: return "local";
+    case Update::Origin::app: return "app";
+    case Update::Origin::peer: return "peer";
+    case Update::Origin::room: return "room";
+  }
+  return "unknown";
 }
 
 }  // namespace
@@ -18,8 +30,7 @@ Value json_form(const Status& status) {
           {"refusals", status.refusals},
           {"term", status.confirmed.term},
           {"clock", status.confirmed.clock},
-          // As text, because most JSON readers round a number of 64 bits.
-          {"digest", fmt::format("{:016x}", status.confirmed.digest)},
+          {"digest", hex_digits(status.confirmed.digest)},
           {"room", to_string(status.room)},
           {"room_name", status.room_name},
           {"peers", status.peers},
@@ -51,7 +62,8 @@ Value json_form(const Change& change) {
   return {{"origin", change.origin == Origin::local ? "local" : "remote"},
           {"added", std::move(added)},
           {"updated", std::move(updated)},
-          {"removed", std::move(removed)}};
+          {"removed", std::move(removed)},
+          {"shared", as_ops(change.shared)}};
 }
 
 Value json_form(const Progress& progress) {
@@ -59,6 +71,28 @@ Value json_form(const Progress& progress) {
   return {{"direction", is_sending ? "sending" : "receiving"},
           {"done", progress.done},
           {"total", progress.total}};
+}
+
+Value json_form(const Presence& presence) {
+  return {{"replica", hex_digits(presence.replica)},
+          {"user", presence.user},
+          {"value", presence.value}};
+}
+
+Value json_form(const Update& update) {
+  return {{"kind", update.kind == Update::Kind::message ? "message" : "saved_state"},
+          {"origin", name_of(update.origin)},
+          {"bytes", to_base64(update.bytes)}};
+}
+
+Value json_form(const ReplicaCounters& clock) {
+  Object counts;
+  for (const auto& [replica, count] : clock) counts.set(hex_digits(replica), count);
+  return counts;
+}
+
+Value json_form(const TextOffset& offset) {
+  return {{"code_points", offset.code_points}, {"utf8", offset.utf8}, {"utf16", offset.utf16}};
 }
 
 }  // namespace ferry::cli

@@ -7,6 +7,7 @@
 #include "cli/log.hpp"
 #include "cli/output.hpp"
 #include "cli/refusal_line.hpp"
+#include "cli/sync/change_lines.hpp"
 #include "cli/sync/progress_bar.hpp"
 #include "cli/sync/tally.hpp"
 #include "cli/sync/watchdog.hpp"
@@ -35,9 +36,7 @@ void wait_until_synced(Document& document, Seconds timeout) {
 }
 
 void print_change(const Change& change) {
-  const RecordsDiff& records = change.records;
-  print_line_or_stop(fmt::format("{} added, {} updated, {} removed", records.added.size(),
-                                 records.updated.size(), records.removed.size()));
+  for (const std::string& line : change_lines(change)) print_line_or_stop(line);
 }
 
 /// Prints what arrives, and requests a stop if the room will not have this document.

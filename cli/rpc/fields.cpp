@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/base64.hpp"
 #include "cli/rpc/protocol_error.hpp"
 #include "cli/text.hpp"
 
@@ -21,6 +22,12 @@ Fields::Fields(Value object, std::string place)
   }
 }
 
+std::vector<std::string> Fields::names() const {
+  std::vector<std::string> names;
+  for (const Member& member : object_.as_object()) names.push_back(member.key);
+  return names;
+}
+
 Value Fields::value(std::string_view name) const {
   if (object_.as_object().find(name) == nullptr) refuse(name, "is missing");
   return object_[name];
@@ -36,12 +43,13 @@ std::string Fields::text_or_empty(std::string_view name) const {
 
 std::string Fields::one_of(std::string_view name,
                            std::initializer_list<std::string_view> choices) const {
-  std::string choice = text(name);
-  if (std::ranges::find(choices, choice) == choices.end()) {
-    refuse(name,
-           fmt::format("must be one of {}, not {}", fmt::join(choices, ", "), in_quotes(choice)));
-  }
-  return choice;
+  return std::string(std::data(choices)[index_among(name, choices)]);
+}
+
+std::string Fields::bytes(std::string_view name) const {
+  Result<std::string> decoded = from_base64(text(name));
+  if (!decoded) refuse(name, "is not base64: " + decoded.error().message);
+  return std::move(*decoded);
 }
 
 bool Fields::flag(std::string_view name) const {
@@ -52,6 +60,18 @@ std::uint64_t Fields::whole_number(std::string_view name) const {
   const Value number = value(name);
   if (!is_whole_number(number)) refuse(name, "must be a whole number from 0");
   return static_cast<std::uint64_t>(number.as_int());
+}
+
+std::int64_t Fields::integer(std::string_view name) const {
+  return of_kind(name, Value::Kind::integer, "a whole number that fits in 64 bits").as_int();
+}
+
+Array Fields::array(std::string_view name) const {
+  return of_kind(name, Value::Kind::array, "an array").as_array();
+}
+
+Fields Fields::object(std::string_view name) const {
+  return {value(name), fmt::format("{}.{}", place_, name)};
 }
 
 Path Fields::path(std::string_view name) const {
@@ -67,9 +87,8 @@ Path Fields::path(std::string_view name) const {
 }
 
 std::vector<Fields> Fields::objects(std::string_view name) const {
-  const Value items = of_kind(name, Value::Kind::array, "an array");
   std::vector<Fields> objects;
-  for (const Value& item : items.as_array()) {
+  for (const Value& item : array(name)) {
     objects.emplace_back(item, fmt::format("{}.{}[{}]", place_, name, objects.size()));
   }
   return objects;
@@ -77,6 +96,17 @@ std::vector<Fields> Fields::objects(std::string_view name) const {
 
 void Fields::refuse(std::string_view name, std::string_view complaint) const {
   throw ProtocolError(Code::invalid_params, fmt::format("{}.{} {}", place_, name, complaint));
+}
+
+std::size_t Fields::index_among(std::string_view name,
+                                std::span<const std::string_view> choices) const {
+  const std::string word = text(name);
+  const auto found = std::ranges::find(choices, word);
+  if (found == choices.end()) {
+    refuse(name,
+           fmt::format("must be one of {}, not {}", fmt::join(choices, ", "), in_quotes(word)));
+  }
+  return static_cast<std::size_t>(found - choices.begin());
 }
 
 Value Fields::of_kind(std::string_view name, Value::Kind kind, std::string_view description) const {

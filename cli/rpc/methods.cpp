@@ -8,17 +8,11 @@
 #include "cli/json_forms.hpp"
 #include "cli/rpc/ops.hpp"
 #include "cli/rpc/protocol_error.hpp"
+#include "cli/rpc/shared_methods.hpp"
 #include "cli/text.hpp"
 
 namespace ferry::cli::rpc {
 namespace {
-
-/// The result of a method that has nothing to say but that it worked.
-template <class T>
-Value null_after(const Result<T>& result) {
-  result.value();
-  return nullptr;
-}
 
 Value get(const Context& context, const Fields& params) {
   return context.document.get(params.text("id")).value().value_or(nullptr);
@@ -81,11 +75,7 @@ Value status(const Context& context, const Fields& /*params*/) {
 }
 
 Value refusals(const Context& context, const Fields& /*params*/) {
-  Array forms;
-  for (const Refusal& refusal : context.document.refusals().value()) {
-    forms.push_back(json_form(refusal));
-  }
-  return forms;
+  return json_forms(context.document.refusals().value());
 }
 
 Value dismiss(const Context& context, const Fields& params) {
@@ -96,8 +86,8 @@ Value retry(const Context& context, const Fields& params) {
   return null_after(context.document.retry(params.whole_number("id")));
 }
 
-Value subscribe(const Context& context, const Fields& /*params*/) {
-  context.notifier.subscribe(context.document);
+Value subscribe(const Context& context, const Fields& params) {
+  context.notifier.subscribe(context.document, params.flag("updates"));
   return nullptr;
 }
 
@@ -109,6 +99,10 @@ struct NamedMethod {
 constexpr auto methods = std::to_array<NamedMethod>({
     {"get", get},
     {"list", list},
+    {"read", read},
+    {"cursor", cursor},
+    {"locate", locate},
+    {"offset", offset},
     {"transact", transact},
     {"flush", flush},
     {"connect", connect},
@@ -121,6 +115,13 @@ constexpr auto methods = std::to_array<NamedMethod>({
     {"refusals", refusals},
     {"dismiss", dismiss},
     {"retry", retry},
+    {"set_presence", set_presence},
+    {"presence", presence},
+    {"save", save},
+    {"load", load},
+    {"receive", receive},
+    {"vector_clock", vector_clock},
+    {"updates_since", updates_since},
     {"subscribe", subscribe},
 });
 

@@ -7,15 +7,21 @@
 
 namespace ferry::cli::rpc {
 
-void Notifier::subscribe(Document& document) {
-  if (!subscriptions_.empty()) return;
+void Notifier::subscribe(Document& document, bool with_updates) {
+  hold();
   const auto as = [this](std::string_view method) {
     return [this, method](const auto& event) { notify(method, json_form(event)); };
   };
+  if (with_updates && !updates_) updates_ = document.on_update(as("update"));
+  if (!subscriptions_.empty()) return;
+
   subscriptions_.push_back(document.on_change(as("change")));
   subscriptions_.push_back(document.on_refusal(as("refusal")));
   subscriptions_.push_back(document.on_status(as("status")));
   subscriptions_.push_back(document.on_progress(as("progress")));
+  subscriptions_.push_back(document.on_presence([this](const std::vector<Presence>& others) {
+    notify("presence", {{"others", json_forms(others)}});
+  }));
   subscriptions_.push_back(document.on_message(
       [this](const Value& message) { notify("message", {{"value", message}}); }));
 }
@@ -25,6 +31,11 @@ void Notifier::release() {
   const std::scoped_lock lock(mutex_);
   is_holding_ = false;
   for (const std::string& line : std::exchange(held_, {})) print_line(line);
+}
+
+void Notifier::hold() {
+  const std::scoped_lock lock(mutex_);
+  is_holding_ = true;
 }
 
 void Notifier::notify(std::string_view method, Value params) {

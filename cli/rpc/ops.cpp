@@ -51,6 +51,52 @@ Step expect(const Fields& op) {
   };
 }
 
+std::size_t count_to_remove(const Fields& op) {
+  return op.has("remove") ? op.whole_number("remove") : 0;
+}
+
+Step text_splice(const Fields& op) {
+  return [name = op.text("name"), at = op.whole_number("at"), count = count_to_remove(op),
+          text = op.text_or_empty("insert")](Transaction& tx) {
+    tx.text(name).splice(at, count, text);
+  };
+}
+
+Step list_splice(const Fields& op) {
+  return [name = op.text("name"), at = op.whole_number("at"), count = count_to_remove(op),
+          items = op.has("insert") ? op.array("insert") : Array()](Transaction& tx) {
+    tx.list(name).splice(at, count, items);
+  };
+}
+
+Step map_set(const Fields& op) {
+  return [name = op.text("name"), key = op.text("key"),
+          value = op.value("value")](Transaction& tx) { tx.map(name).set(key, value); };
+}
+
+Step map_erase(const Fields& op) {
+  return
+      [name = op.text("name"), key = op.text("key")](Transaction& tx) { tx.map(name).erase(key); };
+}
+
+Step set_add(const Fields& op) {
+  return [name = op.text("name"), value = op.value("value")](Transaction& tx) {
+    tx.set(name).add(value);
+  };
+}
+
+Step set_erase(const Fields& op) {
+  return [name = op.text("name"), value = op.value("value")](Transaction& tx) {
+    tx.set(name).erase(value);
+  };
+}
+
+Step counter_add(const Fields& op) {
+  return [name = op.text("name"), amount = op.integer("by")](Transaction& tx) {
+    tx.counter(name).add(amount);
+  };
+}
+
 struct Op {
   std::string_view name;
   Step (*read)(const Fields& op);
@@ -63,6 +109,13 @@ constexpr auto known_ops = std::to_array<Op>({
     {"unset", unset},
     {"remove", remove},
     {"expect", expect},
+    {"text.splice", text_splice},
+    {"list.splice", list_splice},
+    {"map.set", map_set},
+    {"map.erase", map_erase},
+    {"set.add", set_add},
+    {"set.erase", set_erase},
+    {"counter.add", counter_add},
 });
 
 Step read_step(const Fields& op) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <ferry/document.hpp>
@@ -18,9 +19,12 @@ class Tally {
   void close_and_report();
 
  private:
+  void count(const Change& change);
+
   Document& document_;
   std::uint64_t pending_at_start_;
   std::set<std::string> changed_ids_;
+  std::set<std::pair<SharedKind, std::string>> changed_values_;
   std::vector<Refusal> refusals_;
   Subscription on_change_;
   Subscription on_refusal_;

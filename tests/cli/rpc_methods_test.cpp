@@ -8,23 +8,8 @@
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {
-namespace {
 
 using Catch::Matchers::Contains;
-
-void check_bad_params(const Value& error, const std::string& words) {
-  CHECK(error["code"] == -32602);
-  CHECK_THAT(error["message"].as_string(), Contains(words));
-}
-
-void check_failed(const Value& error, std::string_view code, const std::string& words = "") {
-  CAPTURE(error);
-  CHECK(error["code"] == -32000);
-  CHECK(error["data"]["code"] == code);
-  CHECK_THAT(error["message"].as_string(), Contains(words));
-}
-
-}  // namespace
 
 TEST_CASE("rpc reads and edits records") {
   const TempFolder folder;
@@ -124,13 +109,14 @@ TEST_CASE("rpc links peers, and tells a subscriber of each change") {
 
   ada.put(R"({"id": "a:1", "n": 1})");
   CHECK(ada.notification("change") == json(R"({"origin": "local", "updated": {}, "removed": {},
-                                               "added": {"a:1": {"id": "a:1", "n": 1}}})"));
+      "shared": [], "added": {"a:1": {"id": "a:1", "n": 1}}})"));
   ben.link_to(ada);
   while (ada.notification("status")["peers"] != 1) {
   }
   ben.put(R"({"id": "a:1", "n": 2})");
   CHECK(ada.notification("change") == json(R"({"origin": "remote", "added": {}, "removed": {},
-      "updated": {"a:1": {"from": {"id": "a:1", "n": 1}, "to": {"id": "a:1", "n": 2}}}})"));
+      "updated": {"a:1": {"from": {"id": "a:1", "n": 1}, "to": {"id": "a:1", "n": 2}}},
+      "shared": []})"));
   ben.transact(R"([{"op": "remove", "id": "a:1"}])");
   CHECK(ada.notification("change")["removed"] == json(R"({"a:1": {"id": "a:1", "n": 2}})"));
 

@@ -129,6 +129,45 @@ TEST_CASE("sync --watch stays through a restart of the room, until it is interru
   CHECK(exported(temp / "ada") == exported(temp / "ben"));
 }
 
+TEST_CASE("sync carries shared data, and reports each value that changed") {
+  const TempFolder temp;
+  const ServeProcess server(temp / "rooms");
+  {
+    RpcProcess ada(temp / "ada");
+    ada.type(0, "Pump");
+    ada.transact(R"([{"op": "text.splice", "name": "notes", "at": 4, "insert": "s"},
+                     {"op": "counter.add", "name": "notes", "by": 1}])");
+    REQUIRE(ada.finish().status == 0);
+  }
+  CHECK_THAT(succeed({"sync", temp / "ada", server.url()}), Contains("changes to 0 records ("));
+  CHECK_THAT(succeed({"sync", temp / "ben", server.url()}),
+             Contains("received changes to 0 records and 2 shared values ("));
+  CHECK(exported(temp / "ben").empty());
+  CHECK(RpcProcess(temp / "ben").notes() == "Pumps");
+}
+
+TEST_CASE("sync --watch prints a line for each shared value") {
+  const TempFolder temp;
+  const ServeProcess server(temp / "rooms");
+  Running watcher({"sync", temp / "ben", server.url(), "--watch"});
+  RpcProcess ada(temp / "ada");
+  ada.sync_with(server.url());
+  ada.type(0, "Café");
+  CHECK(watcher.read_line() == R"(text "notes": 4 characters inserted, 0 removed)");
+
+  ada.transact(R"([{"op": "text.splice", "name": "notes", "at": 2, "remove": 2, "insert": "t"},
+                   {"op": "list.splice", "name": "steps", "at": 0, "insert": [1, 2]},
+                   {"op": "map.set", "name": "owners", "key": "pump", "value": "ada"},
+                   {"op": "set.add", "name": "tags", "value": "wet"},
+                   {"op": "counter.add", "name": "two\nlines", "by": 3}])");
+  CHECK(watcher.read_line() == R"(text "notes": 1 character inserted, 2 removed)");
+  CHECK(watcher.read_line() == R"(list "steps": 2 items inserted, 0 removed)");
+  CHECK(watcher.read_line() == R"(map "owners": 1 key set, 0 erased)");
+  CHECK(watcher.read_line() == R"(set "tags": 1 value added, 0 erased)");
+  CHECK(watcher.read_line() == R"(counter "two\u000alines": +3)");
+  CHECK_THAT(watcher.stop(SIGINT).output, Contains("0 records and 5 shared values"));
+}
+
 TEST_CASE("sync draws a bar only for a long transfer, and only on a terminal") {
   const TempFolder temp;
   const ServeProcess server(temp / "rooms");

@@ -5,6 +5,13 @@
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {
+namespace {
+
+using Catch::Matchers::Contains;
+
+constexpr std::string_view peer_key = "sixteen characters or more";
+
+}  // namespace
 
 ServeProcess::ServeProcess(const std::filesystem::path& data, const std::string& address)
     : Running({"serve", "--data", data, "--listen", address}) {
@@ -64,6 +71,15 @@ void RpcProcess::put(std::string_view record) {
   transact(fmt::format(R"([{{"op": "put", "record": {}}}])", record));
 }
 
+void RpcProcess::type(std::size_t at, std::string_view text) {
+  const Value op = {{"op", "text.splice"}, {"name", "notes"}, {"at", at}, {"insert", text}};
+  transact(to_json(Array(1, op)));
+}
+
+Value RpcProcess::read(std::string_view kind, std::string_view name) {
+  return call("read", to_json({{"kind", kind}, {"name", name}}));
+}
+
 void RpcProcess::wait_for(std::string_view whom) {
   REQUIRE(call("wait", to_json({{"until", whom}, {"timeout_ms", patience.count() / 2}})).is_null());
 }
@@ -73,13 +89,28 @@ void RpcProcess::sync_with(const std::string& url) {
   wait_for("room");
 }
 
-void RpcProcess::link_to(RpcProcess& peer) {
-  const std::string key = "sixteen characters or more";
+std::string RpcProcess::listen() {
   const Value listening =
-      peer.call("listen", to_json({{"address", "127.0.0.1:0"}, {"key", key}, {"discover", false}}));
-  const std::string address = fmt::format("127.0.0.1:{}", listening["port"].as_int());
-  REQUIRE(call("dial", to_json({{"address", address}, {"key", key}})).is_null());
+      call("listen", to_json({{"address", "127.0.0.1:0"}, {"key", peer_key}, {"discover", false}}));
+  return fmt::format("127.0.0.1:{}", listening["port"].as_int());
+}
+
+void RpcProcess::dial(const std::string& address) {
+  REQUIRE(call("dial", to_json({{"address", address}, {"key", peer_key}})).is_null());
   wait_for("peers");
+}
+
+void check_bad_params(const Value& error, const std::string& words) {
+  CAPTURE(error);
+  CHECK(error["code"] == -32602);
+  CHECK_THAT(error["message"].as_string(), Contains(words));
+}
+
+void check_failed(const Value& error, std::string_view code, const std::string& words) {
+  CAPTURE(error);
+  CHECK(error["code"] == -32000);
+  CHECK(error["data"]["code"] == code);
+  CHECK_THAT(error["message"].as_string(), Contains(words));
 }
 
 void make_losing_claim(const std::filesystem::path& folder, const std::string& url) {

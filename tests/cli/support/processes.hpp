@@ -41,9 +41,17 @@ class RpcProcess : public Running {
 
   void transact(std::string_view ops);
   void put(std::string_view record);
+  /// Inserts into the shared text "notes".
+  void type(std::size_t at, std::string_view text);
+  Value read(std::string_view kind, std::string_view name);
+  Value notes() { return read("text", "notes"); }
+
   void wait_for(std::string_view whom);
   void sync_with(const std::string& url);
-  void link_to(RpcProcess& peer);
+  /// Returns the address for `dial`.
+  std::string listen();
+  void dial(const std::string& address);
+  void link_to(RpcProcess& peer) { dial(peer.listen()); }
 
  private:
   Value answer_to(std::string_view method, std::string_view params);
@@ -51,6 +59,10 @@ class RpcProcess : public Running {
   std::int64_t calls_ = 0;
   std::deque<Value> notifications_;
 };
+
+/// These check what `error_of` gave: a malformed call, and one that the document could not do.
+void check_bad_params(const Value& error, const std::string& words);
+void check_failed(const Value& error, std::string_view code, const std::string& words = "");
 
 /// Leaves a pending claim of task:1 in `folder` that the room will refuse, as Cy's came first.
 void make_losing_claim(const std::filesystem::path& folder, const std::string& url);

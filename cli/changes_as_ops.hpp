@@ -1,0 +1,12 @@
+#pragma once
+
+#include <ferry/shared.hpp>
+#include <ferry/value.hpp>
+
+namespace ferry::cli {
+
+/// The `rpc` ops that turn the old shared values into the new ones, in order. Each also says what
+/// it replaced, and a splice of text gives its place in every unit.
+Array as_ops(const SharedChanges& changes);
+
+}  // namespace ferry::cli
