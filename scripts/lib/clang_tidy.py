@@ -8,9 +8,12 @@ import os
 import re
 import shlex
 import subprocess
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from batches import Batch, make_batches
 
 TIDY = "clang-tidy-19"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ferry" / "clang-tidy"
@@ -56,10 +59,13 @@ class ClangTidy:
         print(f"{TIDY}: {len(chosen)} sources, {len(stale)} not seen before", flush=True)
 
         # The largest go first, so that the cores finish together.
-        stale.sort(key=lambda source: len(source.inputs), reverse=True)
+        by_path = {source.path: source for source in stale}
+        batches = make_batches({source.path: self.kind_of(source) for source in stale})
+        batches.sort(key=lambda batch: sum(len(by_path[path].inputs) for path in batch.paths),
+                     reverse=True)
         shown: set[str] = set()
         with ThreadPoolExecutor(JOBS) as pool:
-            for findings in pool.map(self.check, stale):
+            for findings in pool.map(lambda batch: self.check_batch(batch, by_path), batches):
                 for finding in findings:
                     if finding not in shown:  # Each source that includes a header repeats it.
                         print(finding, flush=True)
@@ -102,23 +108,49 @@ class ClangTidy:
                 unbuilt.append(file)
         return chosen, unbuilt
 
+    def settings_of(self, source: Source) -> list[Path]:
+        """The files that configure clang-tidy for it, nearest first."""
+        paths = [folder / ".clang-tidy" for folder in source.path.parents
+                 if folder.is_relative_to(self.root)]
+        return [path for path in paths if path.exists()]
+
+    def kind_of(self, source: Source) -> object:
+        """Sources of one kind have the same flags and settings."""
+        return tuple(source.command[:source.command.index("-o")]), *self.settings_of(source)
+
     def receipt(self, source: Source) -> Path:
         """The file whose presence says that this source has passed, in any checkout."""
-        settings = [folder / ".clang-tidy" for folder in source.path.parents
-                    if folder.is_relative_to(self.root)]
-        files = [f"{path} {digest(path)}" for path in {*settings, *source.inputs}]
+        files = [f"{path} {digest(path)}" for path in {*self.settings_of(source), *source.inputs}]
         key = [self.version, *source.command, *sorted(map(self.portable, files))]
         return CACHE / hashlib.sha256(self.portable("\n".join(key)).encode()).hexdigest()
 
-    def check(self, source: Source) -> list[str]:
+    def check_batch(self, batch: Batch, sources: dict[Path, Source]) -> list[str]:
         """Returns the findings."""
-        run = subprocess.run([TIDY, "--quiet", f"-p={self.database.parent}", str(source.path)],
-                             capture_output=True, text=True, errors="replace")
-        if run.returncode == 0:
-            self.record_pass(source)
-            return []
-        report = re.sub(r"(?m)^/[^:\n]+(?=:\d)", lambda name: str(real_path(name[0])), run.stdout)
-        findings = re.split(r"\n(?=/[^:\n]+:\d+:\d+: error: )", report.strip() or run.stderr)
+        first = sources[batch.paths[0]]
+        with tempfile.NamedTemporaryFile("w", suffix=".cpp", dir=self.database.parent) as joined:
+            joined.write(batch.text())
+            joined.flush()
+            flags = first.command[1:first.command.index("-o")]
+            run = subprocess.run([TIDY, "--quiet", f"--config-file={self.settings_of(first)[0]}",
+                                  joined.name, "--", *flags],
+                                 capture_output=True, text=True, errors="replace")
+        if "clang-diagnostic-error" in run.stdout and len(batch.paths) > 1:
+            half = len(batch.paths) // 2
+            return [finding for paths in (batch.paths[:half], batch.paths[half:])
+                    for finding in self.check_batch(Batch(batch.key, paths), sources)]
+
+        def real_place(place: re.Match[str]) -> str:
+            name, line = place[1], int(place[2])
+            origin = batch.origin_of(line) if name == joined.name else (real_path(name), line)
+            return "{}:{}".format(*origin)
+
+        report = re.sub(r"(?m)^(/[^:\n]+):(\d+)", real_place, run.stdout).strip() or run.stderr
+        findings = re.split(r"\n(?=/[^:\n]+:\d+:\d+: error: )", report) if run.returncode else []
+        places = {Path(finding.partition(":")[0]) for finding in findings}
+        for source in map(sources.__getitem__, batch.paths):
+            # A finding outside the batch's own sources may be due to any of them.
+            if places <= set(batch.paths) - {source.path}:
+                self.record_pass(source)
         return [self.portable(finding) for finding in findings]
 
     def record_pass(self, source: Source) -> None:
