@@ -6,7 +6,8 @@ add_library(ferry_cli STATIC
   base64.cpp changes_as_ops.cpp documents.cpp json_forms.cpp log.cpp output.cpp refusal_line.cpp
   text.cpp
   commands/demo.cpp commands/import.cpp commands/records.cpp commands/rpc.cpp commands/serve.cpp
-  commands/status.cpp commands/sync.cpp
+  commands/status.cpp commands/sync.cpp commands/token.cpp
+  access/revocations.cpp access/secret_file.cpp access/token_check.cpp
   demo/actor.cpp demo/device.cpp demo/scratch_folder.cpp demo/story.cpp
   input/record_file.cpp input/record_formats.cpp input/text_file.cpp
   rpc/answers.cpp rpc/fields.cpp rpc/methods.cpp rpc/notifier.cpp rpc/ops.cpp rpc/shared_methods.cpp
@@ -15,7 +16,7 @@ add_library(ferry_cli STATIC
 ferry_compile_options(ferry_cli)
 ferry_expose_folder(ferry_cli PUBLIC cli)
 target_link_libraries(ferry_cli
-  PUBLIC ferry::ferry fmt::fmt
+  PUBLIC ferry::ferry ferry::token fmt::fmt
   PRIVATE OpenSSL::Crypto spdlog::spdlog Threads::Threads)
 
 add_executable(ferry_program command_line.cpp main.cpp)

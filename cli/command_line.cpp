@@ -20,8 +20,9 @@ namespace {
 /// Where CLI11 leaves what it reads. Each command uses a few of these.
 struct Arguments {
   Target target;
+  ServeOptions serve;
+  TokenOptions token;
   SyncOptions sync;
-  std::string address;
   std::string json;
   std::string id;
   std::string file;
@@ -39,6 +40,13 @@ std::string check_seconds(const std::string& text) {
   return is_good ? "" : fmt::format("{} is not a number of seconds above 0", text);
 }
 
+std::string check_count(const std::string& text) {
+  std::size_t count = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+  const bool is_good = error == std::errc() && end == text.data() + text.size() && count > 0;
+  return is_good ? "" : fmt::format("{} is not a whole number above 0", text);
+}
+
 std::string check_format(const std::string& text) {
   return text == "jsonl" ? "" : fmt::format("this version writes only jsonl, not {}", text);
 }
@@ -46,6 +54,27 @@ std::string check_format(const std::string& text) {
 CLI::Option* add_text(CLI::App& command, const std::string& name, std::string& into,
                       const std::string& help) {
   return command.add_option(name, into, help)->type_name("")->check(check_not_empty);
+}
+
+CLI::Option* add_file(CLI::App& command, const std::string& name, std::string& into,
+                      const std::string& help) {
+  return add_text(command, name, into, help)->type_name("FILE");
+}
+
+void add_seconds(CLI::App& command, const std::string& name, Seconds& into, std::string_view help) {
+  command
+      .add_option_function<double>(
+          name, [&into](double seconds) { into = Seconds(seconds); },
+          fmt::format("{} (default {})", help, into.count()))
+      ->type_name("SECONDS")
+      ->check(check_seconds);
+}
+
+void add_limit(CLI::App& command, const std::string& name, std::size_t& into,
+               std::string_view help) {
+  command.add_option(name, into, fmt::format("{} (default {})", help, into))
+      ->type_name("N")
+      ->check(check_count);
 }
 
 CLI::App& add_command(CLI::App& app, Arguments& in, const std::string& name,
@@ -67,19 +96,60 @@ void add_folder_and_user(CLI::App& command, Arguments& in) {
 }
 
 void add_serve(CLI::App& app, Arguments& in) {
+  ServeOptions& options = in.serve;
   CLI::App& serve = add_command(app, in, "serve", "Host rooms at ws://HOST:PORT/rooms/NAME",
-                                [&in] { run_serve(in.target.folder, in.address); });
-  add_text(serve, "--data", in.target.folder, "The folder that holds all the rooms")
+                                [&options] { run_serve(options); });
+  add_text(serve, "--data", options.folder, "The folder that holds all the rooms")
       ->type_name("DIR")
       ->required();
-  add_text(serve, "--listen", in.address, "Where to listen; port 0 picks a free one")
+  add_text(serve, "--listen", options.address, "Where to listen; port 0 picks a free one")
       ->type_name("HOST:PORT")
       ->required();
-  serve.footer(R"(Prints "listening ws://HOST:PORT", and runs until it is interrupted.
-Anyone who can reach the address can read and edit every room.
+  CLI::Option* secret = add_file(serve, "--secret-file", options.secret_file,
+                                 "Let in only tokens signed with this secret");
+  add_file(serve, "--revoked-file", options.revoked_file,
+           R"(Lines of "user NAME" or "token ID" to keep out)")
+      ->needs(secret);
+  serve.add_flag("--insecure", options.insecure,
+                 "With no secret, allow any address and any web page");
+  CLI::Option* chain = add_file(serve, "--tls-cert", options.tls_certificate,
+                                "Serve wss:// with this PEM certificate and chain");
+  chain->needs(
+      add_file(serve, "--tls-key", options.tls_key, "The certificate's PEM key")->needs(chain));
+  add_limit(serve, "--max-connections", options.limits.connections, "Clients at once");
+  add_limit(serve, "--max-rooms", options.limits.rooms, "Rooms in use at once");
+  add_limit(serve, "--max-push-rate", options.limits.pushes_per_second,
+            "Pushes a second from a user to a room");
+  serve.footer(
+      R"(Prints "listening ws://HOST:PORT", and runs until it is interrupted. It also answers
+/healthz and /metrics. With no secret, it listens only on loopback.
 
-Example:
-  ferry serve --data rooms --listen 127.0.0.1:7400)");
+Examples:
+  ferry serve --data rooms --listen 127.0.0.1:7400
+  ferry serve --data rooms --listen 0.0.0.0:7400 --secret-file secret \
+              --tls-cert chain.pem --tls-key key.pem)");
+}
+
+void add_token(CLI::App& app, Arguments& in) {
+  TokenOptions& options = in.token;
+  CLI::App& token = add_command(app, in, "token", "Print a token that lets a user into a room",
+                                [&options] { run_token(options); });
+  add_file(token, "--secret-file", options.secret_file, "The server's secret")->required();
+  add_text(token, "--user", options.user, "Whom it is for")->type_name("NAME")->required();
+  add_text(token, "--room", options.room, "The one room that it opens")
+      ->type_name("NAME")
+      ->required();
+  token.add_flag("--read-only", options.read_only, "Let the user read, and not write");
+  add_seconds(token, "--ttl", options.ttl, "How long it lasts");
+  token.footer(R"(Example:
+  ferry token --secret-file secret --user ada --room site-7 > ada.token)");
+}
+
+void add_key(CLI::App& app, Arguments& in) {
+  add_command(app, in, "key", "Print a strong random key, for peers or as a server's secret",
+              run_key)
+      .footer(R"(Example:
+  (umask 077; ferry key > secret))");
 }
 
 void add_put(CLI::App& app, Arguments& in) {
@@ -117,15 +187,15 @@ void add_sync(CLI::App& app, Arguments& in) {
   CLI::App& sync = add_command(app, in, "sync", "Send edits to a room, and fetch everyone else's",
                                [&in] { run_sync(in.target, in.sync); });
   add_folder_and_user(sync, in);
-  add_text(sync, "URL", in.sync.url, "The room, as ws://HOST:PORT/rooms/NAME")->required();
-  add_text(sync, "--token", in.sync.token, "A bearer token to send")->type_name("TOKEN");
+  add_text(sync, "URL", in.sync.url, "The room, as ws[s]://HOST:PORT/rooms/NAME")->required();
+  RoomAccess& access = in.sync.access;
+  add_file(sync, "--token-file", access.token_file, "Holds the token; read again for each connect")
+      ->excludes(add_text(sync, "--token", access.token, "The token, as \"ferry token\" prints it")
+                     ->type_name("TOKEN"));
+  add_file(sync, "--ca-file", access.ca_file, "The authorities to trust, in place of the system's");
   sync.add_flag("--watch", in.sync.watch, "Stay, and reconnect, until interrupted");
-  sync.add_option_function<double>(
-          "--timeout", [&in](double seconds) { in.sync.timeout = Seconds(seconds); },
-          fmt::format("Give up on a room that is out of reach this long (default {})",
-                      in.sync.timeout.count()))
-      ->type_name("SECONDS")
-      ->check(check_seconds);
+  add_seconds(sync, "--timeout", in.sync.timeout,
+              "Give up on a room that is out of reach this long");
   sync.footer(R"(Reports what was sent, received and refused. Unsent edits stay in the folder.
 
 Examples:
@@ -203,10 +273,17 @@ void describe_program(CLI::App& app, Arguments& in) {
   ferry sync tasks ws://127.0.0.1:7400/rooms/site-7
 
 "ferry COMMAND --help" says more about each.)");
-  for (const auto add : {add_serve, add_put, add_get, add_rm, add_sync, add_status, add_import,
-                         add_export, add_demo, add_rpc}) {
+  for (const auto add : {add_serve, add_token, add_key, add_put, add_get, add_rm, add_sync,
+                         add_status, add_import, add_export, add_demo, add_rpc}) {
     add(app, in);
   }
+}
+
+/// A stray argument may be a token or a key, and standard error is often logged.
+std::string fit_to_show(const std::string& argument) {
+  if (argument.starts_with("--")) return argument.substr(0, argument.find('='));
+  return argument.size() < limits::shortest_key_characters ? argument
+                                                           : argument.substr(0, 4) + "...";
 }
 
 [[noreturn]] void refuse(const CLI::App& app, std::string_view cause) {
@@ -233,7 +310,7 @@ std::function<void()> parse_command_line(int argc, const char* const* argv) {
     if (unknown.empty()) refuse(app, error.what());
     const bool has_command = !app.get_subcommands().empty();
     refuse(app, fmt::format("{} \"{}\"", has_command ? "unexpected argument" : "unknown command",
-                            unknown.front()));
+                            fit_to_show(unknown.front())));
   }
   if (!in->command) refuse(app, "a command is needed");
   return [in] {

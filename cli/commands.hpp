@@ -4,6 +4,8 @@
 #include <optional>
 #include <string>
 
+#include <ferry/server.hpp>
+
 #include "cli/documents.hpp"
 
 // One function for each command. Each prints its results, or throws `Failure`.
@@ -11,15 +13,36 @@ namespace ferry::cli {
 
 using Seconds = std::chrono::duration<double>;
 
+struct ServeOptions {
+  std::string folder;
+  std::string address;
+  std::string secret_file;
+  std::string revoked_file;
+  std::string tls_certificate;
+  std::string tls_key;
+  bool insecure = false;
+  ServerLimits limits;
+};
+
+struct TokenOptions {
+  std::string secret_file;
+  std::string user;
+  std::string room;
+  bool read_only = false;
+  Seconds ttl = std::chrono::hours(1);
+};
+
 struct SyncOptions {
   std::string url;
-  std::string token;
+  RoomAccess access;
   /// How long to go on without progress.
   Seconds timeout{5};
   bool watch = false;
 };
 
-void run_serve(const std::string& folder, const std::string& address);
+void run_serve(const ServeOptions& options);
+void run_token(const TokenOptions& options);
+void run_key();
 void run_put(const Target& target, const std::string& json);
 void run_get(const Target& target, const std::string& id);
 void run_rm(const Target& target, const std::string& id);

@@ -1,8 +1,10 @@
 #include "cli/documents.hpp"
 
+#include <filesystem>
 #include <future>
 #include <tuple>
 
+#include "cli/access/secret_file.hpp"
 #include "cli/log.hpp"
 #include "cli/system/stop_signal.hpp"
 
@@ -22,9 +24,16 @@ Document open_or_create(const Target& target) { return open_document(target, /*c
 
 Document open_existing(const Target& target) { return open_document(target, /*create=*/false); }
 
-ConnectOptions with_token(std::string token) {
-  if (token.empty()) return {};
-  return {.token = [token = std::move(token)] { return token; }};
+ConnectOptions connect_options(const RoomAccess& access) {
+  ConnectOptions options{.ca_file = access.ca_file};
+  const std::string& file = access.token_file;
+  const std::string token = file.empty() ? access.token : read_secret_file(file);
+  if (file != "-" && std::filesystem::is_regular_file(file)) {
+    options.token = [file] { return read_secret_file(file); };
+  } else if (!token.empty()) {
+    options.token = [token] { return std::string(token); };
+  }
+  return options;
 }
 
 void supervise(Document& document, const std::function<Result<>()>& wait,

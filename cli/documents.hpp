@@ -17,8 +17,14 @@ struct Target {
 Document open_or_create(const Target& target);
 Document open_existing(const Target& target);
 
-/// Sends `token` to the room, if it is not empty.
-ConnectOptions with_token(std::string token);
+/// How a command gets into a room. Any of these may be empty.
+struct RoomAccess {
+  std::string token;
+  std::string token_file;  ///< Read again for each attempt, in place of `token`.
+  std::string ca_file;
+};
+
+ConnectOptions connect_options(const RoomAccess& access);
 
 /// Longer than anyone waits, and short enough to add to a clock.
 inline constexpr std::chrono::milliseconds longest_wait = std::chrono::years(10);

@@ -33,6 +33,7 @@ Value json_form(const Status& status) {
           {"digest", hex_digits(status.confirmed.digest)},
           {"room", to_string(status.room)},
           {"room_name", status.room_name},
+          {"read_only", status.read_only},
           {"peers", status.peers},
           {"room_error", error_or_null(status.room_error)},
           {"peer_error", error_or_null(status.peer_error)},

@@ -68,6 +68,12 @@ bool is_blank(std::string_view text) {
   return text.find_first_not_of(" \t\r\n") == std::string_view::npos;
 }
 
+std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view white_space = " \t\r\n";
+  text = text.substr(0, text.find_last_not_of(white_space) + 1);
+  return text.empty() ? text : text.substr(text.find_first_not_of(white_space));
+}
+
 std::string printable(std::string_view text) {
   std::string out;
   while (true) {

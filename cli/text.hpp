@@ -18,6 +18,9 @@ std::string_view without_byte_order_mark(std::string_view text);
 /// Whether it holds nothing but JSON's white space.
 bool is_blank(std::string_view text);
 
+/// Without that white space at either end.
+std::string_view trimmed(std::string_view text);
+
 /// One line that cannot steer a terminal. Control characters become JSON's `\u` escapes, so
 /// a line of JSON keeps its meaning. Bytes that are not UTF-8 become `\x` escapes.
 std::string printable(std::string_view text);

@@ -18,6 +18,7 @@ std::string_view to_string(ErrorCode code) {
     case ErrorCode::timed_out: return "timed_out";
     case ErrorCode::closed: return "closed";
     case ErrorCode::misuse: return "misuse";
+    case ErrorCode::denied: return "denied";
     case ErrorCode::internal: break;
   }
   return "internal";

@@ -31,6 +31,7 @@ enum class Table : char {
   shared_log = 'L',
   early_messages = 'E',
   past_presence = 'G',
+  replica_proofs = 'W',
 };
 
 inline constexpr std::size_t key_number_bytes = 8;

@@ -3,13 +3,15 @@ ferry_add_layer(engine
     # The link protocol, which does no I/O.
     channel.cpp device_node.cpp messages.cpp node.cpp record_feed.cpp room_name.cpp
     room_node.cpp saved_document.cpp
+    reader_screen.cpp replica_proof.cpp
     # What runs it on threads, sockets and disks.
     app_link.cpp dispatcher.cpp document_core.cpp driver.cpp hosted_room.cpp peer_links.cpp room_link.cpp
     runtime.cpp server_core.cpp wire.cpp
+    doorkeeper.cpp room_clients.cpp server_metrics.cpp
     # The public classes.
-    document.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
+    access.cpp document.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
   USES core crdt rebase persist net
-  LIBRARIES Threads::Threads)
+  LIBRARIES OpenSSL::Crypto Threads::Threads)
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS FERRY_VERSION="${PROJECT_VERSION}")
 
 # What apps link to: all of the code, and only the public headers.

@@ -15,6 +15,7 @@ DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, SteadyTime now
     : Node(storage, "", replica, tuning),
       identity_(tables(), Table::identity),
       past_presence_(tables(), Table::past_presence),
+      proofs_(tables()),
       records_(tables(), replica, tuning.retention) {
   presence().succeed(past_presence_->replicas, now);
 }
@@ -28,6 +29,7 @@ Dot DeviceNode::edit(const MakeEdit& make, WallTime now) {
   transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
            [&](rebase::Edit& edit) {
              const rebase::PushPtr push = records_.push(edit, user(), now);
+             proofs_.keep_present();
              offer(*push);
              dot = push->dot;
            });
@@ -106,6 +108,10 @@ bool DeviceNode::has_link(Role far_role) {
                              [&](const auto& entry) { return entry.second.far_role == far_role; });
 }
 
+bool DeviceNode::is_reader() {
+  return std::ranges::any_of(links(), [](const auto& entry) { return entry.second.is_read_only; });
+}
+
 std::size_t DeviceNode::count_greeted(Role far_role) {
   std::set<ReplicaId> replicas;
   for (const auto& [id, link] : links()) {
@@ -126,6 +132,9 @@ void DeviceNode::greet(Link& link, const Hello& hello, WallTime /*now*/) {
   if (hello.replica == replica()) fail(ErrorCode::invalid, "the document has dialled itself");
   join_room(hello.room_name);
   if (!hello.needs_repair) compare_with(link, hello.standing);
+  link.is_read_only = link.far_role == Role::room && hello.is_read_only;
+  if (link.is_read_only && proofs_.present())
+    link.notices.emplace_back(Proofs{{*proofs_.present()}});
 }
 
 void DeviceNode::join_room(const std::string& name) {
@@ -210,11 +219,27 @@ bool DeviceNode::feed_records(Link& link, std::vector<Message>& out) {
 
   // Pushes may build on confirmed state, so a peer that cannot be given that gets none.
   if (link.feed.position() >= here) {
-    if (auto batch = link.feed.next_pushes(records_, batch_bytes()))
+    if (link.is_read_only) {
+      feed_own_pushes(link, out);
+    } else if (auto batch = link.feed.next_pushes(records_, batch_bytes())) {
       out.emplace_back(std::move(*batch));
+    }
     if (link.feed.has_pushes_to_follow()) return false;
   }
   return true;
+}
+
+void DeviceNode::feed_own_pushes(Link& link, std::vector<Message>& out) {
+  std::set<ReplicaProof> shown;
+  auto batch = link.feed.next_pushes(records_, batch_bytes(), [&](const rebase::Push& push) {
+    const std::optional<ReplicaProof> proof = proofs_.find(push.dot.replica);
+    if (proof) shown.insert(*proof);
+    return proof.has_value();
+  });
+  if (!batch) return;
+  if (proofs_.present()) shown.insert(*proofs_.present());  // Its presence needs that one.
+  out.emplace_back(Proofs{{shown.begin(), shown.end()}});
+  out.emplace_back(std::move(*batch));
 }
 
 // A link whose hello has still to be made will find it in there.

@@ -20,6 +20,10 @@ class DeviceNode final : public Node {
   void set_user(std::string_view user);
   const std::string& room_name() { return identity_->room_name; }
   bool needs_repair() { return identity_->needs_repair; }
+  /// Gives it the proof of its replica. Without that, it can send nothing of its own as a reader.
+  void set_proof(ReplicaProof proof) { proofs_.set_present(proof); }
+  /// Whether it is linked to a room that lets it only read.
+  bool is_reader();
 
   /// Lets `make` fill in a draft on the view, and applies it. Returns the dot of its push, which is
   /// all zeros if it changes no record.
@@ -71,6 +75,7 @@ class DeviceNode final : public Node {
   }
 
   void join_room(const std::string& name);
+  void feed_own_pushes(Link& link, std::vector<Message>& out);
   void receive_pushes(Link& link, const Pushes& batch);
   template <class State>
   void receive_state(Link& link, const State& state);
@@ -82,6 +87,7 @@ class DeviceNode final : public Node {
 
   SingleRow<Identity> identity_;
   SingleRow<PastPresence> past_presence_;
+  OwnProofs proofs_;
   rebase::DeviceRecords records_;
   /// Where this device last saw that its digest was the room's own.
   std::optional<Position> vouched_for_;

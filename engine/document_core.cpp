@@ -38,11 +38,12 @@ DocumentCore::Signals::Signals(Runtime& runtime)
 
 DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options)
     : runtime_(std::move(storage), std::move(options.executor), std::move(options.log)),
-      node_(runtime_.storage(), new_replica_id(), std::chrono::steady_clock::now()),
+      node_(runtime_.storage(), replica_proven_by(proof_), std::chrono::steady_clock::now()),
       driver_(runtime_, gate_, node_, *this),
       room_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
       peers_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
       signals_(runtime_) {
+  node_.set_proof(proof_);
   if (!options.user.empty()) node_.set_user(options.user);
 }
 
@@ -68,6 +69,7 @@ void DocumentCore::close() {
     });
     flush_now();
   });
+  room_.finish();
   runtime_.stop_io();
   runtime_.dispatcher().stop();
   flushed.value();
@@ -218,9 +220,10 @@ void DocumentCore::connect(std::string_view url, ConnectOptions options) {
     fail(ErrorCode::invalid, "a room's address ends in /rooms/NAME, not {}",
          in_quotes(parsed.path));
   require_room_name(*name);
+  auto tls = RoomLink::tls_for(parsed, options);
   change_links([&] {
     if (const auto same = attempt([&] { require_same_room(node_.room_name(), *name); }); same) {
-      room_.connect(parsed, std::move(options));
+      room_.connect(parsed, std::move(tls), std::move(options.token));
     } else {
       room_.refuse(same.error());
     }
@@ -311,6 +314,7 @@ Status DocumentCore::status_without_bytes() {
                 .room = room_.state(),
                 .room_name = node_.room_name(),
                 .peers = node_.count_greeted(Role::device),
+                .read_only = node_.is_reader(),
                 .room_error = room_.error(),
                 .peer_error = peers_.error(),
                 .storage_error = driver_.storage_error()};

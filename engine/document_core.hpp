@@ -89,6 +89,7 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
 
   Runtime runtime_;
   Gate gate_;
+  ReplicaProof proof_{random_number()};
   DeviceNode node_;
   Driver driver_;
   RoomLink room_;

@@ -10,8 +10,8 @@ constexpr std::chrono::seconds commit_retry_delay{1};
 Driver::Driver(Runtime& runtime, Gate& gate, Node& node, Owner& owner)
     : runtime_(runtime), gate_(gate), node_(node), owner_(owner), timer_(runtime.loop()) {}
 
-LinkId Driver::attach(std::unique_ptr<net::Connection> connection, Role far_role,
-                      LinkEvents events) {
+LinkId Driver::attach(std::unique_ptr<net::Connection> connection, Role far_role, LinkEvents events,
+                      const std::optional<Grant>& grant) {
   const auto held = gate_.lock();
   const LinkId id = last_link_ = successor(last_link_);
   Wire::Events wire_events{
@@ -32,9 +32,13 @@ LinkId Driver::attach(std::unique_ptr<net::Connection> connection, Role far_role
   link.hello_timer->start(limits::handshake_time, [this, id] {
     drop(id, {ErrorCode::timed_out, "no hello came in time"}, true);
   });
-  node_.open_link(id, far_role);
+  node_.open_link(id, far_role, grant);
   wake();
   return id;
+}
+
+void Driver::dismiss(LinkId id, const Error& why) {
+  if (links_.contains(id)) drop(id, why, true);
 }
 
 void Driver::detach(LinkId id) {
@@ -58,6 +62,7 @@ void Driver::receive(LinkId id, Message message) {
   const auto held = gate_.lock();
   owner_.before_step();
   const Result<> received = attempt([&] {
+    if (const auto& screen = links_.at(id).events.on_message) screen(message);
     gate_.in_transaction([&] {
       node_.receive(id, std::move(message), {wall_time(), std::chrono::steady_clock::now()});
     });

@@ -27,6 +27,8 @@ class Driver {
   struct LinkEvents {
     std::function<void()> on_greeted;
     std::function<void(const Error& why)> on_closed;
+    /// Sees each message before the node does. If it throws, the link closes. May be empty.
+    std::function<void(const Message& message)> on_message;
   };
 
   Driver(Runtime& runtime, Gate& gate, Node& node, Owner& owner);
@@ -35,7 +37,10 @@ class Driver {
 
   // On the network thread.
 
-  LinkId attach(std::unique_ptr<net::Connection> connection, Role far_role, LinkEvents events);
+  LinkId attach(std::unique_ptr<net::Connection> connection, Role far_role, LinkEvents events,
+                const std::optional<Grant>& grant = {});
+  /// Closes a link, if it is still open, tells the other side why, and calls `on_closed`.
+  void dismiss(LinkId id, const Error& why);
   /// Closes a link, if it is still open, without calling `on_closed`.
   void detach(LinkId id);
   void detach_all(Role far_role);

@@ -6,10 +6,12 @@
 
 namespace ferry::engine {
 
-HostedRoom::HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule)
+HostedRoom::HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule,
+                       ServerMetrics& metrics, std::size_t pushes_per_second)
     : runtime_(std::move(runtime)),
       node_(runtime_->storage(), std::move(name), new_replica_id(), std::move(rule), wall_time()),
       driver_(*runtime_, gate_, node_, *this),
+      clients_(*runtime_, driver_, metrics, pushes_per_second),
       changes_(*runtime_, merge_changes) {}
 
 std::optional<Value> HostedRoom::get(std::string_view id) {
@@ -67,19 +69,6 @@ void HostedRoom::close() {
   gate_.close();
   auto held = gate_.lock();
   driver_.flush(held);
-}
-
-void HostedRoom::admit(std::unique_ptr<net::Connection> connection) {
-  const std::string client =
-      fmt::format("room {}: {} ", node_.name(), connection->remote_address());
-  driver_.attach(
-      std::move(connection), Role::device,
-      {.on_greeted = [this, client] { runtime_->log(LogLevel::info, client + "joined"); },
-       .on_closed =
-           [this, client](const Error& why) {
-             runtime_->log(why.code == ErrorCode::network ? LogLevel::info : LogLevel::warning,
-                           client + "left: " + why.message);
-           }});
 }
 
 bool HostedRoom::is_idle() {

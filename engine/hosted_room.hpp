@@ -3,6 +3,7 @@
 #include <ferry/server.hpp>
 
 #include "engine/driver.hpp"
+#include "engine/room_clients.hpp"
 #include "engine/room_node.hpp"
 #include "engine/signal.hpp"
 
@@ -11,7 +12,8 @@ namespace ferry::engine {
 /// One loaded room of a server, and what stands behind a `Room`. Errors are thrown.
 class HostedRoom final : private Driver::Owner {
  public:
-  HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule);
+  HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule, ServerMetrics& metrics,
+             std::size_t pushes_per_second);
 
   std::optional<Value> get(std::string_view id);
   std::vector<Value> list(std::string_view type);
@@ -28,8 +30,10 @@ class HostedRoom final : private Driver::Owner {
 
   // On the network thread.
 
-  void admit(std::unique_ptr<net::Connection> connection);
-  void drop_clients() { driver_.detach_all(Role::device); }
+  RoomClients& clients() { return clients_; }
+  const Traffic& traffic() const { return driver_.traffic(); }
+  /// Whether its last commit failed. Only this thread changes that, so it takes no lock.
+  bool is_failing() const { return driver_.storage_error().has_value(); }
   /// Whether it has no client and nothing under way.
   bool is_idle();
 
@@ -43,6 +47,7 @@ class HostedRoom final : private Driver::Owner {
   Gate gate_;
   RoomNode node_;
   Driver driver_;
+  RoomClients clients_;
   Signal<Change> changes_;
   std::vector<Node::Event> unwritten_events_;
 };

@@ -9,7 +9,7 @@
 namespace ferry::engine {
 namespace {
 
-constexpr std::size_t hello_items = 10;
+constexpr std::size_t hello_items = 11;
 constexpr std::size_t goodbye_bytes = 1024;
 
 struct BodyWriter {
@@ -21,7 +21,7 @@ struct BodyWriter {
     out.string(hello.user).string(hello.room_name).number(hello.schema_version);
     hello.standing.write(out);
     hello.heads.write(out.boolean(hello.needs_repair));
-    out.number(hello.shared_digest);
+    out.number(hello.shared_digest).boolean(hello.is_read_only);
   }
   void operator()(const Goodbye& goodbye) const {
     out.array(2).number(goodbye.why.code).string(printable(goodbye.why.message, goodbye_bytes));
@@ -58,6 +58,10 @@ struct BodyWriter {
     out.array(news.entries.size());
     for (const crdt::PresenceEntry& entry : news.entries) entry.write(out);
   }
+  void operator()(const Proofs& shown) const {
+    out.array(shown.proofs.size());
+    for (const ReplicaProof proof : shown.proofs) out.number(proof);
+  }
 };
 
 template <class Body, std::size_t Index = 0>
@@ -93,13 +97,14 @@ Hello read_hello(PackReader& in) {
           .standing = rebase::Standing::read(in),
           .needs_repair = in.boolean(),
           .heads = VectorClock::read(in),
-          .shared_digest = in.number<Digest>()};
+          .shared_digest = in.number<Digest>(),
+          .is_read_only = in.boolean()};
 }
 
 Goodbye read_goodbye(PackReader& in) {
   in.array_of(2);
   const std::uint64_t code = in.number();
-  const bool is_known = code > 0 && code <= static_cast<std::uint64_t>(ErrorCode::internal);
+  const bool is_known = code > 0 && code <= static_cast<std::uint64_t>(ErrorCode::denied);
   return {{is_known ? static_cast<ErrorCode>(code) : ErrorCode::network,
            printable(in.string(goodbye_bytes), goodbye_bytes)}};
 }
@@ -132,6 +137,14 @@ PresenceNews read_presence(PackReader& in) {
   return news;
 }
 
+Proofs read_proofs(PackReader& in) {
+  const std::size_t count = in.array();
+  if (count > limits::proofs) in.refuse("there are too many proofs");
+  Proofs shown{std::vector<ReplicaProof>(count)};
+  for (ReplicaProof& proof : shown.proofs) proof = in.number<ReplicaProof>();
+  return shown;
+}
+
 }  // namespace
 
 void write_body(PackWriter& out, const Message& message, WireContext& context) {
@@ -158,6 +171,7 @@ Message read_body(PackReader& in, std::uint64_t type, WireContext& context) {
     case type_of<SharedState>():
       return SharedState{std::make_shared<const std::string>(in.binary())};
     case type_of<PresenceNews>(): return read_presence(in);
+    case type_of<Proofs>(): return read_proofs(in);
     default: in.refuse(fmt::format("{} is an unknown type of message", type));
   }
 }

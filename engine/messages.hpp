@@ -6,6 +6,7 @@
 
 #include "core/vector_clock.hpp"
 #include "crdt/presence.hpp"
+#include "engine/replica_proof.hpp"
 #include "rebase/push.hpp"
 #include "rebase/transfer.hpp"
 
@@ -24,8 +25,9 @@ struct Hello {
   std::uint64_t schema_version = 0;
   rebase::Standing standing;
   bool needs_repair = false;
-  VectorClock heads;       ///< The highest pending counter of each replica.
-  Digest shared_digest{};  ///< Of the shared lane's vector clock.
+  VectorClock heads;          ///< The highest pending counter of each replica.
+  Digest shared_digest{};     ///< Of the shared lane's vector clock.
+  bool is_read_only = false;  ///< A room says so to a reader.
 };
 
 /// The sender is closing the link.
@@ -82,11 +84,16 @@ struct PresenceNews {
   std::vector<crdt::PresenceEntry> entries;
 };
 
+/// From a reader to the room: the replicas that it speaks for, until it next says.
+struct Proofs {
+  std::vector<ReplicaProof> proofs;
+};
+
 /// A message's place in this list is its type on the wire. Zero is taken by chunks, so the first
 /// is 1.
-using Message =
-    std::variant<Hello, Goodbye, Pushes, rebase::Rulings, rebase::Delta, Moved, Belongs, Repair,
-                 Probe, ProbeAnswer, Custom, Holds, SharedMessages, SharedState, PresenceNews>;
+using Message = std::variant<Hello, Goodbye, Pushes, rebase::Rulings, rebase::Delta, Moved, Belongs,
+                             Repair, Probe, ProbeAnswer, Custom, Holds, SharedMessages, SharedState,
+                             PresenceNews, Proofs>;
 
 /// What one direction of a link has said, and need not repeat.
 struct WireContext {

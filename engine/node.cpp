@@ -35,8 +35,18 @@ void Node::announce(Step step) {
   for (Update& update : step.updates) raise(std::move(update));
 }
 
+void Node::open_link(LinkId id, Role far_role, const std::optional<Grant>& grant) {
+  Link& link = links_[id];
+  link.far_role = far_role;
+  if (!grant) return;
+  link.is_read_only = grant->read_only;
+  link.is_authenticated = true;
+  link.user = grant->user;
+}
+
 void Node::receive(LinkId id, Message message, Now now) {
   Link& link = links_.at(id);
+  if (link.is_read_only && role() == Role::room) link.screen.check(message, link.user);
   if (auto* hello = std::get_if<Hello>(&message)) {
     receive_hello(link, *hello, now.wall);
   } else if (!link.is_greeted) {
@@ -79,7 +89,7 @@ void Node::receive_hello(Link& link, Hello& hello, WallTime now) {
   greet(link, hello, now);
   link.is_greeted = true;
   link.replica = hello.replica;
-  link.user = hello.user;
+  if (!link.is_authenticated) link.user = hello.user;
   link.feed = RecordFeed(hello);
 }
 
@@ -88,6 +98,7 @@ void Node::make_hello(Link& link) {
   Hello own = hello();
   own.role = role();
   own.replica = replica_;
+  own.is_read_only = link.is_read_only;
   own.shared_digest = link.greeted_digest = shared_.digest();
   link.greeted_serial = shared_.end();
   link.unsent_hello = std::move(own);
@@ -162,6 +173,7 @@ std::vector<Message> Node::messages_for(LinkId id, Link& link, SteadyTime now) {
 }
 
 bool Node::feed_shared(Link& link, std::vector<Message>& out) {
+  if (link.is_read_only && link.far_role == Role::room) return true;
   crdt::Feed::Batch batch = link.shared_feed.next(shared_, batch_bytes_);
   if (batch.saved_state) out.emplace_back(SharedState{std::move(batch.saved_state)});
   if (!batch.messages.empty()) out.emplace_back(SharedMessages{std::move(batch.messages)});

@@ -3,12 +3,14 @@
 #include <chrono>
 #include <map>
 
+#include <ferry/access.hpp>
 #include <ferry/events.hpp>
 
 #include "core/tables.hpp"
 #include "crdt/feed.hpp"
 #include "engine/draft.hpp"
 #include "engine/messages.hpp"
+#include "engine/reader_screen.hpp"
 #include "engine/record_feed.hpp"
 #include "engine/round.hpp"
 
@@ -54,7 +56,8 @@ class Node {
   void set_watching(Watching watching) { watching_ = watching; }
   std::vector<Event> take_events() { return std::exchange(events_, {}); }
 
-  void open_link(LinkId id, Role far_role) { links_[id].far_role = far_role; }
+  /// A room that authenticates its clients gives the `grant`.
+  void open_link(LinkId id, Role far_role, const std::optional<Grant>& grant = {});
   void close_link(LinkId id) { links_.erase(id); }
   /// A congested link is left out of rounds.
   void set_congested(LinkId id, bool is_congested) { links_.at(id).is_congested = is_congested; }
@@ -75,6 +78,10 @@ class Node {
     Role far_role = Role::device;
     bool is_greeted = false;
     bool is_congested = false;
+    /// The device on it, at whichever end, may only read the room.
+    bool is_read_only = false;
+    bool is_authenticated = false;  ///< So `user` is not the hello's to set.
+    ReaderScreen screen;
     SteadyTime not_before;
 
     bool has_made_hello = false;

@@ -15,18 +15,22 @@ bool PeerLinks::is_starting() const {
 
 std::uint16_t PeerLinks::listen(const net::Address& address, const net::PeerKey& key) {
   auto listener = std::make_unique<net::Listener>(
-      runtime_.loop(), net::ListenOptions{
-                           .address = address,
-                           .key = key,
-                           .serves = [](std::string_view path) { return path == peer_path; },
-                           .on_connection =
-                               [this](auto connection, std::string_view /*path*/) {
-                                 attach(std::move(connection), [](const Error& /*why*/) {});
-                               },
-                           .on_failure = [this](const Error& why) { report(why); },
-                       });
+      runtime_.loop(),
+      net::ListenOptions{
+          .address = address,
+          .tls = net::Tls::with_key(key, net::TlsRole::listener),
+          .answer = [this](const net::Request& request) { return answer(request); },
+          .on_failure = [this](const Error& why) { report(why); },
+      });
   const auto held = gate_.lock();
   return listeners_.emplace_back(std::move(listener))->port();
+}
+
+net::Reply PeerLinks::answer(const net::Request& request) {
+  if (auto refusal = net::refusal_unless_ferry(request)) return *refusal;
+  if (request.path != peer_path) return net::Page{net::HttpStatus::not_found, "this is a peer"};
+  return net::Upgrade{
+      [this](auto connection) { attach(std::move(connection), [](const Error& /*why*/) {}); }};
 }
 
 void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
@@ -36,7 +40,7 @@ void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
   driver_.detach(dial.link);
   net::DialOptions options{
       .url = {address, std::string(peer_path)},
-      .key = key,
+      .tls = net::Tls::with_key(key, net::TlsRole::dialer),
       .on_connection =
           [this, &dial](auto connection) {
             const auto attaching = gate_.lock();

@@ -34,6 +34,7 @@ class PeerLinks {
     bool has_tried = false;
   };
 
+  net::Reply answer(const net::Request& request);
   void report(std::optional<Error> error);
 
   Runtime& runtime_;

@@ -24,8 +24,9 @@ std::optional<Message> RecordFeed::next_state(rebase::ConfirmedState& confirmed,
   return message;
 }
 
-std::optional<Pushes> RecordFeed::next_pushes(rebase::DeviceRecords& records,
-                                              std::size_t batch_bytes) {
+std::optional<Pushes> RecordFeed::next_pushes(
+    rebase::DeviceRecords& records, std::size_t batch_bytes,
+    const std::function<bool(const rebase::Push&)>& may_send) {
   const auto& pending = records.pending().in_order();
   Pushes batch;
   std::size_t bytes = 0;
@@ -33,7 +34,7 @@ std::optional<Pushes> RecordFeed::next_pushes(rebase::DeviceRecords& records,
   for (; next != pending.end() && bytes < batch_bytes; ++next) {
     const rebase::PushPtr& push = next->second.push;
     next_push_ = {push->stamp, {push->dot.replica, successor(push->dot.counter)}};
-    if (heads_.covers(push->dot)) continue;
+    if (heads_.covers(push->dot) || (may_send && !may_send(*push))) continue;
     heads_.include(push->dot);
     records.share(*push);
     batch.pushes.push_back(push);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "engine/messages.hpp"
 #include "rebase/confirmed_state.hpp"
 #include "rebase/device_records.hpp"
@@ -31,8 +33,10 @@ class RecordFeed {
   /// The confirmed state that the far end lacks, if any. Only state that `is_sound` repairs it.
   std::optional<Message> next_state(rebase::ConfirmedState& confirmed, bool is_sound);
 
-  /// The next batch of the pushes that it lacks, in view order, if any.
-  std::optional<Pushes> next_pushes(rebase::DeviceRecords& records, std::size_t batch_bytes);
+  /// The next batch of the pushes that it lacks, in view order, if any. With `may_send`, those
+  /// that fail it are passed over.
+  std::optional<Pushes> next_pushes(rebase::DeviceRecords& records, std::size_t batch_bytes,
+                                    const std::function<bool(const rebase::Push&)>& may_send = {});
   bool has_pushes_to_follow() const { return bytes_to_follow_ > 0; }
 
  private:

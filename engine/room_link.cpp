@@ -1,18 +1,46 @@
 #include "engine/room_link.hpp"
+#include "core/failure.hpp"
 
 namespace ferry::engine {
 
-void RoomLink::connect(net::Url url, ConnectOptions options) {
+std::optional<net::Tls> RoomLink::tls_for(const net::Url& url, const ConnectOptions& options) {
+  if (url.is_secure) return net::Tls::expecting(url.address.host, options.ca_file);
+  if (!options.ca_file.empty()) fail(ErrorCode::invalid, "a CA file is of use only with wss://");
+  return std::nullopt;
+}
+
+void RoomLink::connect(net::Url url, std::optional<net::Tls> tls, TokenSource token) {
   stop(RoomState::connecting, std::nullopt);
-  dialer_.emplace(
-      runtime_.loop(),
-      net::DialOptions{
-          .url = std::move(url),
-          .token = std::move(options.token),
-          .on_connection = [this](auto connection) { attach(std::move(connection)); },
-          .on_failure = [this](const Error& why) { become(RoomState::connecting, why); },
-          .seed = random_number(),
-      });
+  net::DialOptions options{
+      .url = std::move(url),
+      .tls = std::move(tls),
+      .on_connection = [this](auto connection) { attach(std::move(connection)); },
+      .on_failure = [this](const Error& why) { on_failure(why); },
+      .seed = random_number(),
+  };
+  if (token) {
+    if (!asker_) asker_ = std::make_unique<Dispatcher>(nullptr);
+    options.ask_for_token = [this, source = std::make_shared<TokenSource>(std::move(token))](
+                                net::TakeToken take) { ask(source, std::move(take)); };
+  }
+  dialer_.emplace(runtime_.loop(), std::move(options));
+}
+
+// The source goes with its dialer, so a question that has been overtaken is not asked.
+void RoomLink::ask(const std::shared_ptr<TokenSource>& source, net::TakeToken take) {
+  asker_->post([&loop = runtime_.loop(), weak = std::weak_ptr(source), take = std::move(take)] {
+    const auto wanted = weak.lock();
+    if (!wanted) return;
+    loop.post([take, token = attempt(*wanted, ErrorCode::aborted)] { take(token); });
+  });
+}
+
+void RoomLink::on_failure(const Error& why) {
+  if (why.code == ErrorCode::denied) {
+    refuse(why);
+  } else {
+    become(RoomState::connecting, why);
+  }
 }
 
 void RoomLink::attach(std::unique_ptr<net::Connection> connection) {
@@ -21,6 +49,7 @@ void RoomLink::attach(std::unique_ptr<net::Connection> connection) {
                   .on_closed = [this](const Error& why) { on_closed(why); }});
 }
 
+// A link that ends as `denied` is tried again, since the next token may be a better one.
 void RoomLink::on_closed(const Error& why) {
   if (why.code == ErrorCode::wrong_room || why.code == ErrorCode::newer_format) {
     refuse(why);

@@ -17,13 +17,22 @@ class RoomLink {
   RoomState state() const { return state_; }
   const std::optional<Error>& error() const { return error_; }
 
-  void connect(net::Url url, ConnectOptions options);
+  /// On any thread, since it reads files: what `connect` needs for a `wss://` URL.
+  static std::optional<net::Tls> tls_for(const net::Url& url, const ConnectOptions& options);
+
+  void connect(net::Url url, std::optional<net::Tls> tls, std::function<std::string()> token);
   void disconnect() { stop(RoomState::offline, std::nullopt); }
   void refuse(const Error& why) { stop(RoomState::refused, why); }
+  /// Away from the network thread, once it is disconnected for good: waits for the app's `token`.
+  void finish() { asker_.reset(); }
 
  private:
+  using TokenSource = std::function<std::string()>;
+
   void attach(std::unique_ptr<net::Connection> connection);
   void on_closed(const Error& why);
+  void on_failure(const Error& why);
+  void ask(const std::shared_ptr<TokenSource>& source, net::TakeToken take);
   void stop(RoomState state, std::optional<Error> error);
   void become(RoomState state, std::optional<Error> error);
 
@@ -34,6 +43,8 @@ class RoomLink {
   std::optional<net::Dialer> dialer_;
   RoomState state_ = RoomState::offline;
   std::optional<Error> error_;
+  /// The thread on which the app is asked for tokens, which it may have to fetch from afar.
+  std::unique_ptr<Dispatcher> asker_;
 };
 
 }  // namespace ferry::engine

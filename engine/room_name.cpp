@@ -14,11 +14,15 @@ bool is_room_name(std::string_view name) {
          name.find_first_not_of(allowed) == std::string_view::npos;
 }
 
+std::string room_name_rule() {
+  return fmt::format(
+      "a room's name, which has 1 to {} letters, digits and -_.~:@ and no leading dot",
+      limits::room_name_bytes);
+}
+
 void require_room_name(std::string_view name) {
-  if (is_room_name(name)) return;
-  fail(ErrorCode::invalid,
-       "{} is not a room's name, which has 1 to {} letters, digits and -_.~:@ and no leading dot",
-       in_quotes(name), limits::room_name_bytes);
+  if (!is_room_name(name))
+    fail(ErrorCode::invalid, "{} is not {}", in_quotes(name), room_name_rule());
 }
 
 void require_same_room(std::string_view documents, std::string_view other) {

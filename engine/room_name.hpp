@@ -1,11 +1,14 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace ferry::engine {
 
 bool is_room_name(std::string_view name);
+/// "a room's name, which has..."
+std::string room_name_rule();
 /// Throws `invalid`, with the rule.
 void require_room_name(std::string_view name);
 

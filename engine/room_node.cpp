@@ -45,25 +45,43 @@ void RoomNode::send_to_all(const Value& message) {
 
 Hello RoomNode::hello() { return {.room_name = name_, .standing = confirmed().standing()}; }
 
-void RoomNode::greet(Link& /*link*/, const Hello& hello, WallTime now) {
+void RoomNode::greet(Link& link, const Hello& hello, WallTime now) {
   require_same_room(hello.room_name, name_);
-  records_.meet(hello.standing.position, now);
+  meet(link, hello.standing.position, now);
 }
 
 void RoomNode::handle(Link& link, Message& message, WallTime now) {
   if (const auto* batch = std::get_if<Pushes>(&message)) {
     rule_on(link, *batch);
   } else if (const auto* moved = std::get_if<Moved>(&message)) {
-    records_.meet(moved->position, now);
+    meet(link, moved->position, now);
     link.feed.learn(moved->position);
   } else if (const auto* belongs = std::get_if<Belongs>(&message)) {
     require_same_room(belongs->room_name, name_);
-  } else {
+  } else if (!link.is_read_only || !std::holds_alternative<Proofs>(message)) {
     refuse_message();
   }
 }
 
+// A reader's word must not use up terms. It may start one for each load, and only by our own clock.
+void RoomNode::meet(const Link& link, Position theirs, WallTime now) {
+  const bool outranks =
+      theirs.term >= confirmed().position().term && !confirmed().descends_from(theirs);
+  if (link.is_read_only && outranks &&
+      (raw(theirs.term) >= microseconds_of(now) || std::exchange(has_reader_started_term_, true))) {
+    fail(ErrorCode::network,
+         "this reader is ahead of the room, which may have been restored, and must wait for a "
+         "writer");
+  }
+  records_.meet(theirs, now);
+}
+
 void RoomNode::rule_on(const Link& link, const Pushes& batch) {
+  if (link.is_read_only) {
+    const Ruling refusal{Outcome::discard, Reason::read_only, "this user may only read the room"};
+    records_.rule_on(batch.pushes, nullptr, nullptr, &refusal);
+    return;
+  }
   const auto ask_rule = [&](const rebase::Push& push, const RecordsDiff& records,
                             rebase::Draft& draft) {
     const Proposal proposal{name_, push.author.empty() ? link.user : push.author, link.user,

@@ -33,12 +33,14 @@ class RoomNode final : public Node {
   bool has_records_for(const Link& link) override;
   std::uint64_t wanted_probe(Role /*far_role*/) const override { return 0; }
 
+  void meet(const Link& link, Position theirs, WallTime now);
   void rule_on(const Link& link, const Pushes& batch);
 
   std::string name_;
 
   Rule rule_;
   rebase::RoomRecords records_;
+  bool has_reader_started_term_ = false;
 };
 
 }  // namespace ferry::engine

@@ -40,10 +40,10 @@ Subscription Room::on_change(std::function<void(const Change&)> listener) {
 
 Result<Server> Server::open(const std::filesystem::path& folder, ServerOptions options) {
   return attempt([&] {
-    net::Address address = net::parse_address(options.listen);
+    engine::Entrance entrance(options);
     auto storage = persist::open_lmdb_storage(folder, {.kind = persist::StoreKind::server});
     return Server(
-        std::make_shared<ServerCore>(std::move(storage), std::move(address), std::move(options)));
+        std::make_shared<ServerCore>(std::move(storage), std::move(entrance), std::move(options)));
   });
 }
 
@@ -60,6 +60,8 @@ Server::~Server() { std::ignore = close(); }
 Result<> Server::close() { return core_ ? call(core_, &ServerCore::close) : Result<>(); }
 
 std::string Server::url() const { return core_ ? core_->url() : std::string(); }
+
+Result<> Server::recheck_access() { return call(core_, &ServerCore::recheck_access); }
 
 Result<Room> Server::room(std::string_view name) {
   return call(core_, [&](ServerCore& core) { return Room(core.room(name)); });

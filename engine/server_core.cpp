@@ -5,22 +5,38 @@
 namespace ferry::engine {
 namespace {
 
+using net::HttpStatus;
+using net::Page;
+
 constexpr std::string_view rooms_path = "/rooms/";
 constexpr int sweeps_per_unload = 4;
 constexpr std::chrono::milliseconds shortest_sweep{5};
 constexpr std::chrono::milliseconds longest_sweep = std::chrono::minutes(1);
 
-bool names_a_room(std::string_view path) {
-  return path.starts_with(rooms_path) && is_room_name(path.substr(rooms_path.size()));
+void add_traffic(ServerMetrics& metrics, const HostedRoom& room) {
+  metrics.bytes_sent += room.traffic().sent;
+  metrics.bytes_received += room.traffic().received;
 }
 
 }  // namespace
 
-ServerCore::ServerCore(std::unique_ptr<Storage> storage, net::Address address,
-                       ServerOptions options)
+Entrance::Entrance(ServerOptions& options)
+    : address(net::parse_address(options.listen)),
+      doorkeeper(std::move(options.authenticate), options.insecure, address),
+      limits(options.limits) {
+  if (limits.connections == 0 || limits.rooms == 0 || limits.pushes_per_second == 0) {
+    fail(ErrorCode::invalid, "a server's limits must be above 0");
+  }
+  if (options.tls_certificate.empty() != options.tls_key.empty()) {
+    fail(ErrorCode::invalid, "TLS needs both a certificate and its key");
+  }
+  if (!options.tls_key.empty()) tls = net::Tls::showing(options.tls_certificate, options.tls_key);
+}
+
+ServerCore::ServerCore(std::unique_ptr<Storage> storage, Entrance entrance, ServerOptions options)
     : runtime_(std::make_shared<Runtime>(std::move(storage), std::move(options.executor),
                                          std::move(options.log))),
-      address_(std::move(address)),
+      entrance_(std::move(entrance)),
       unload_after_(options.unload_after),
       sweep_timer_(runtime_->loop()) {
   // All rooms call the one function that the app gave, so that state inside it is not copied.
@@ -29,19 +45,18 @@ ServerCore::ServerCore(std::unique_ptr<Storage> storage, net::Address address,
                 const Proposal& proposal, Transaction& room) { (*rule)(proposal, room); };
   }
   runtime_->loop().run_and_wait([this] {
-    listener_.emplace(
-        runtime_->loop(),
-        net::ListenOptions{
-            .address = address_,
-            .serves = names_a_room,
-            .on_connection =
-                [this](auto connection, std::string_view path) {
-                  admit(std::move(connection), path.substr(rooms_path.size()));
-                },
-            .on_failure =
-                [this](const Error& why) { runtime_->log(LogLevel::warning, why.message); },
-        });
-    address_.port = listener_->port();
+    listener_.emplace(runtime_->loop(),
+                      net::ListenOptions{
+                          .address = entrance_.address,
+                          .tls = entrance_.tls,
+                          .answer = [this](const net::Request& request) { return answer(request); },
+                          .on_failure =
+                              [this](const Error& why) {
+                                ++metrics_.failed_handshakes;
+                                runtime_->log(LogLevel::warning, why.message);
+                              },
+                      });
+    entrance_.address.port = listener_->port();
   });
 }
 
@@ -56,7 +71,7 @@ void ServerCore::close() {
   runtime_->loop().run_and_wait([&] {
     listener_.reset();
     sweep_timer_.cancel();
-    for (const auto& [name, loaded] : rooms) loaded.room->drop_clients();
+    for (const auto& [name, loaded] : rooms) loaded.room->clients().drop_all();
   });
   Result<> flushed;
   for (const auto& entry : rooms) {
@@ -67,16 +82,28 @@ void ServerCore::close() {
   flushed.value();
 }
 
+std::string ServerCore::url() const {
+  return (entrance_.tls ? "wss://" : "ws://") + net::to_string(entrance_.address);
+}
+
+void ServerCore::recheck_access() {
+  if (Gate::is_any_in_transaction()) {
+    fail(ErrorCode::misuse, "access cannot be checked inside a transaction");
+  }
+  runtime_->loop().run_and_wait([this] {
+    for (const auto& loaded : all_rooms()) loaded->clients().recheck(entrance_.doorkeeper);
+  });
+}
+
 std::shared_ptr<HostedRoom> ServerCore::room(std::string_view name) {
   require_room_name(name);
   const std::scoped_lock lock(mutex_);
   if (is_closed_) fail(ErrorCode::closed, "the server has been closed");
   auto found = rooms_.find(name);
   if (found == rooms_.end()) {
-    found =
-        rooms_
-            .emplace(name, Loaded{std::make_shared<HostedRoom>(runtime_, std::string(name), rule_)})
-            .first;
+    auto hosted = std::make_shared<HostedRoom>(runtime_, std::string(name), rule_, metrics_,
+                                               entrance_.limits.pushes_per_second);
+    found = rooms_.emplace(name, Loaded{std::move(hosted)}).first;
     if (rooms_.size() == 1) runtime_->loop().post([this] { sweep_later(); });
   }
   found->second.idle_since.reset();
@@ -91,30 +118,103 @@ std::vector<std::string> ServerCore::loaded_rooms() {
   return names;
 }
 
-void ServerCore::admit(std::unique_ptr<net::Connection> connection, std::string_view name) {
-  const Result<> admitted = attempt([&] { room(name)->admit(std::move(connection)); });
-  if (!admitted)
-    runtime_->log(LogLevel::error, fmt::format("room {}: {}", name, admitted.error().message));
+std::vector<std::shared_ptr<HostedRoom>> ServerCore::all_rooms() {
+  const std::scoped_lock lock(mutex_);
+  std::vector<std::shared_ptr<HostedRoom>> all;
+  all.reserve(rooms_.size());
+  for (const auto& [name, loaded] : rooms_) all.push_back(loaded.room);
+  return all;
+}
+
+// No answer repeats the path. It is logged, and a mistyped URL can put a token there.
+net::Reply ServerCore::answer(const net::Request& request) {
+  const std::string_view path = request.path;
+  if (path.starts_with(rooms_path)) return answer_for_room(request, path.substr(rooms_path.size()));
+  if (path != "/healthz" && path != "/metrics") {
+    return Page{HttpStatus::not_found,
+                "nothing is served here but /rooms/NAME, /healthz and /metrics"};
+  }
+  if (request.method != "GET" && request.method != "HEAD") {
+    return Page{HttpStatus::method_not_allowed, "this page can only be read"};
+  }
+  return path == "/healthz" ? health() : measure().page();
+}
+
+net::Reply ServerCore::answer_for_room(const net::Request& request, std::string_view name) {
+  if (!is_room_name(name)) return Page{HttpStatus::not_found, "that is not " + room_name_rule()};
+  if (auto refusal = net::refusal_unless_ferry(request)) return *refusal;
+  const auto refuse = [&](const Page& page) {
+    return Page{page.status, fmt::format("room {}: {}", name, page.body)};
+  };
+  auto verdict = entrance_.doorkeeper.check(request, name, metrics_.refused);
+  if (const auto* refusal = std::get_if<Page>(&verdict)) return refuse(*refusal);
+
+  const ServerLimits& most = entrance_.limits;
+  if (metrics_.connections >= most.connections) {
+    ++metrics_.refused.connection_limit;
+    return refuse({HttpStatus::unavailable,
+                   fmt::format("the server is at its limit of {} connections", most.connections)});
+  }
+  if (!make_way_for(name)) {
+    ++metrics_.refused.room_limit;
+    return refuse({HttpStatus::unavailable,
+                   fmt::format("the server is at its limit of {} rooms in use", most.rooms)});
+  }
+  const auto hosted = attempt([&] { return room(name); });
+  if (!hosted) {
+    runtime_->log(LogLevel::error, fmt::format("room {}: {}", name, hosted.error().message));
+    return refuse({HttpStatus::unavailable, "it cannot be loaded, and the server's log says why"});
+  }
+  return net::Upgrade{
+      [hosted = *hosted, admission = std::get<Admission>(std::move(verdict))](auto connection) {
+        hosted->clients().admit(std::move(connection), admission);
+      }};
+}
+
+Page ServerCore::health() {
+  if (measure().rooms_failing == 0) return {.body = "ok"};
+  return {HttpStatus::unavailable, "the store cannot be written"};
+}
+
+ServerMetrics ServerCore::measure() {
+  ServerMetrics now = metrics_;
+  now.store_bytes = runtime_->storage().size();
+  for (const auto& loaded : all_rooms()) {
+    ++now.rooms;
+    if (loaded->is_failing()) ++now.rooms_failing;
+    add_traffic(now, *loaded);
+  }
+  return now;
+}
+
+bool ServerCore::make_way_for(std::string_view name) {
+  const std::scoped_lock lock(mutex_);
+  if (rooms_.contains(name)) return true;
+  if (rooms_.size() >= entrance_.limits.rooms) unload_idle_rooms({});
+  return rooms_.size() < entrance_.limits.rooms;
 }
 
 void ServerCore::sweep_later() {
   sweep_timer_.start(std::clamp(unload_after_ / sweeps_per_unload, shortest_sweep, longest_sweep),
-                     [this] { unload_idle_rooms(); });
+                     [this] {
+                       const std::scoped_lock lock(mutex_);
+                       unload_idle_rooms(unload_after_);
+                       if (!rooms_.empty()) sweep_later();
+                     });
 }
 
-void ServerCore::unload_idle_rooms() {
+void ServerCore::unload_idle_rooms(std::chrono::milliseconds idle_time) {
   const SteadyTime now = std::chrono::steady_clock::now();
-  const std::scoped_lock lock(mutex_);
   for (auto next = rooms_.begin(); next != rooms_.end();) {
     auto& [room, idle_since] = next->second;
     // With the mutex held, nobody can get a first `Room` for it.
     const bool is_idle = room.use_count() == 1 && room->is_idle();
     idle_since = is_idle ? std::optional(idle_since.value_or(now)) : std::nullopt;
-    const bool is_due = idle_since && std::chrono::floor<std::chrono::milliseconds>(
-                                          now - *idle_since) >= unload_after_;
+    const bool is_due =
+        idle_since && std::chrono::floor<std::chrono::milliseconds>(now - *idle_since) >= idle_time;
+    if (is_due) add_traffic(metrics_, *room);
     next = is_due ? rooms_.erase(next) : std::next(next);
   }
-  if (!rooms_.empty()) sweep_later();
 }
 
 }  // namespace ferry::engine

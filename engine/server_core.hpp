@@ -5,17 +5,28 @@
 
 namespace ferry::engine {
 
+/// How a server meets its clients. It is made before the store, so a mistake leaves no folder.
+struct Entrance {
+  explicit Entrance(ServerOptions& options);
+
+  net::Address address;
+  std::optional<net::Tls> tls;
+  Doorkeeper doorkeeper;
+  ServerLimits limits;
+};
+
 /// What stands behind a `Server`: a listener, and the rooms that are loaded. Errors are thrown.
 class ServerCore {
  public:
-  ServerCore(std::unique_ptr<Storage> storage, net::Address address, ServerOptions options);
+  ServerCore(std::unique_ptr<Storage> storage, Entrance entrance, ServerOptions options);
   ~ServerCore() {
     std::ignore = attempt([this] { close(); });
   }
 
   void close();
 
-  std::string url() const { return "ws://" + net::to_string(address_); }
+  std::string url() const;
+  void recheck_access();
   std::shared_ptr<HostedRoom> room(std::string_view name);
   std::vector<std::string> loaded_rooms();
 
@@ -25,12 +36,19 @@ class ServerCore {
     std::optional<SteadyTime> idle_since;
   };
 
-  void admit(std::unique_ptr<net::Connection> connection, std::string_view name);
+  net::Reply answer(const net::Request& request);
+  net::Reply answer_for_room(const net::Request& request, std::string_view name);
+  net::Page health();
+  ServerMetrics measure();
+  std::vector<std::shared_ptr<HostedRoom>> all_rooms();
+  bool make_way_for(std::string_view name);
   void sweep_later();
-  void unload_idle_rooms();
+  /// With the mutex held: unloads those that have been idle for that long.
+  void unload_idle_rooms(std::chrono::milliseconds idle_time);
 
   std::shared_ptr<Runtime> runtime_;
-  net::Address address_;
+  Entrance entrance_;
+  ServerMetrics metrics_;
   Rule rule_;
   std::chrono::milliseconds unload_after_;
   std::optional<net::Listener> listener_;

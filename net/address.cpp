@@ -65,24 +65,24 @@ void check_one_word(std::string_view text) {
 }
 
 Url split_url(std::string_view text) {
-  constexpr std::string_view scheme = "ws://";
-  constexpr std::uint16_t default_port = 80;
   if (text.size() > limits::url_bytes) {
     fail(ErrorCode::invalid, "it is longer than {} bytes", limits::url_bytes);
   }
   check_one_word(text);
-  if (text.starts_with("wss://")) fail(ErrorCode::invalid, "wss:// is not supported, only ws://");
-  if (!text.starts_with(scheme)) fail(ErrorCode::invalid, "it does not start with ws://");
+  Url url{.is_secure = text.starts_with("wss://")};
+  if (!url.is_secure && !text.starts_with("ws://")) {
+    fail(ErrorCode::invalid, "it does not start with ws:// or wss://");
+  }
   if (text.find('#') != npos) fail(ErrorCode::invalid, "it has a fragment");
-  text.remove_prefix(scheme.size());
+  text.remove_prefix(text.find("//") + 2);
 
-  Url url;
   if (const std::size_t mark = text.find('?'); mark != npos) {
     url.query = text.substr(mark + 1);
     text = text.substr(0, mark);
   }
   const std::string_view host = text.substr(0, text.find('/'));
   if (host.find('@') != npos) fail(ErrorCode::invalid, "it has a user name; use a token instead");
+  const std::uint16_t default_port = url.is_secure ? 443 : 80;
   url.address = has_port(host) ? split_address(host) : Address{parse_host(host), default_port};
   if (url.address.port == 0) fail(ErrorCode::invalid, "port 0 cannot be reached");
   url.path = text.substr(host.size());
@@ -121,6 +121,34 @@ Url parse_url(std::string_view text) {
     fail(ErrorCode::invalid, "cannot use the URL {}: {}", in_quotes(without_secrets(text)),
          cause.what());
   }
+}
+
+bool is_loopback(std::string_view host) {
+  const std::string text(host);
+  in_addr four{};
+  if (::inet_pton(AF_INET, text.c_str(), &four) == 1) {
+    return ntohl(four.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+  }
+  in6_addr six{};
+  if (::inet_pton(AF_INET6, text.c_str(), &six) == 1) return IN6_IS_ADDR_LOOPBACK(&six);
+  return host == "localhost";
+}
+
+bool is_loopback_origin(std::string_view origin) {
+  if (!origin.starts_with("http://") && !origin.starts_with("https://")) return false;
+  origin.remove_prefix(origin.find("//") + 2);
+  const Result<std::string> host =
+      attempt([&] { return has_port(origin) ? split_address(origin).host : parse_host(origin); });
+  return host && is_loopback(*host);
+}
+
+std::string without_secret(std::string text, std::string_view secret) {
+  constexpr std::string_view gap = "...";
+  if (secret.empty()) return text;
+  for (std::size_t at = text.find(secret); at != npos; at = text.find(secret, at + gap.size())) {
+    text.replace(at, secret.size(), gap);
+  }
+  return text;
 }
 
 bool is_one_word(std::string_view text) {

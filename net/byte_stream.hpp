@@ -38,6 +38,8 @@ class ByteStream {
 
   /// When the other side last sent a byte, or made room for one.
   virtual std::chrono::steady_clock::time_point last_sign_of_life() const = 0;
+  /// For how long bytes have been waiting, of which the socket has taken none.
+  virtual std::chrono::nanoseconds time_stalled() = 0;
   virtual std::string remote_address() const = 0;
 };
 

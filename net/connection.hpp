@@ -14,6 +14,7 @@ struct Timing {
   std::chrono::milliseconds ping_interval = limits::ping_interval;
   std::chrono::milliseconds handshake_time = limits::handshake_time;
   std::chrono::milliseconds idle_time = limits::idle_time;
+  std::chrono::milliseconds stall_time = limits::stall_time;
 };
 
 /// An ordered, reliable stream of frames of up to `limits::frame_bytes`, which pings by itself.

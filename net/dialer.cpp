@@ -6,7 +6,7 @@
 #include "core/utf8.hpp"
 #include "net/backoff.hpp"
 #include "net/tcp.hpp"
-#include "net/tls.hpp"
+
 #include "net/web_socket_connection.hpp"
 
 namespace ferry::net {
@@ -33,7 +33,7 @@ class Dialer::State : public std::enable_shared_from_this<State> {
   State(Loop& loop, DialOptions options)
       : loop_(loop), options_(std::move(options)), backoff_(options_.seed), timer_(loop) {
     if (options_.url.path.empty()) options_.url.path = "/";
-    if (options_.key) tls_.emplace(*options_.key, TlsRole::dialer);
+
     dial_after({});
   }
 
@@ -55,8 +55,16 @@ class Dialer::State : public std::enable_shared_from_this<State> {
   }
 
   void dial() {
-    const Result<std::string> token =
-        attempt([&] { return options_.token ? options_.token() : ""; }, ErrorCode::aborted);
+    if (!options_.ask_for_token) {
+      dial_with("");
+      return;
+    }
+    options_.ask_for_token([weak = weak_from_this()](const Result<std::string>& token) {
+      if (const auto state = weak.lock()) state->dial_with(token);
+    });
+  }
+
+  void dial_with(const Result<std::string>& token) {
     if (is_stopped_) return;
     if (!token) {
       retry({token.error().code, "there is no token: " + token.error().message});
@@ -78,13 +86,13 @@ class Dialer::State : public std::enable_shared_from_this<State> {
   }
 
   void upgrade(std::unique_ptr<ByteStream> stream, const std::string& token) {
-    if (tls_) stream = tls_->wrap(std::move(stream));
+    if (options_.tls) stream = options_.tls->wrap(std::move(stream));
     socket_ = std::make_unique<WebSocket>(loop_, std::move(stream));
-    socket_->request(options_.url, token, [this](const Result<>& outcome) {
+    socket_->request(options_.url, token, [this, token](const Result<>& outcome) {
       if (outcome) {
         hand_over();
       } else {
-        retry(outcome.error());
+        retry({outcome.error().code, without_secret(outcome.error().message, token)});
       }
     });
   }
@@ -119,7 +127,7 @@ class Dialer::State : public std::enable_shared_from_this<State> {
 
   Loop& loop_;
   DialOptions options_;
-  std::optional<Tls> tls_;
+
   Backoff backoff_;
   Timer timer_;  ///< The wait before an attempt, and then its deadline.
   std::unique_ptr<TcpConnector> connector_;

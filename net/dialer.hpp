@@ -7,16 +7,19 @@
 #include "net/address.hpp"
 #include "net/connection.hpp"
 #include "net/loop.hpp"
-#include "net/peer_key.hpp"
+#include "net/tls.hpp"
 
 namespace ferry::net {
 
+/// Takes a bearer token, which may be empty, or why there is none. Call it once, on the loop.
+using TakeToken = std::function<void(const Result<std::string>& token)>;
+
 struct DialOptions {
   Url url;
-  /// With a key, the connection is TLS 1.3 and both sides prove it. Without, it is plain.
-  std::optional<PeerKey> key;
-  /// Asked before each attempt for a bearer token. May be empty, or return nothing, or throw.
-  std::function<std::string()> token;
+  /// Without it, the connection is plain.
+  std::optional<Tls> tls;
+  /// Called before each attempt, which waits for the answer. May be empty.
+  std::function<void(TakeToken take)> ask_for_token;
   /// The dialer then rests until `redial`.
   std::function<void(std::unique_ptr<Connection> connection)> on_connection;
   /// An attempt failed, and another will follow.

@@ -4,7 +4,7 @@
 
 #include "core/failure.hpp"
 #include "net/tcp.hpp"
-#include "net/tls.hpp"
+
 #include "net/web_socket_connection.hpp"
 
 namespace ferry::net {
@@ -13,7 +13,6 @@ namespace ferry::net {
 class Listener::State : public std::enable_shared_from_this<State> {
  public:
   State(Loop& loop, ListenOptions options) : loop_(loop), options_(std::move(options)) {
-    if (options_.key) tls_.emplace(*options_.key, TlsRole::listener);
     acceptor_ = std::make_unique<TcpAcceptor>(loop, options_.address,
                                               [this](auto stream) { greet(std::move(stream)); });
   }
@@ -41,14 +40,14 @@ class Listener::State : public std::enable_shared_from_this<State> {
       report(accepted.error());
       return;
     }
-    auto stream = tls_ ? tls_->wrap(std::move(*accepted)) : std::move(*accepted);
+    auto stream = options_.tls ? options_.tls->wrap(std::move(*accepted)) : std::move(*accepted);
     const auto handshake = handshakes_.emplace(handshakes_.end(), loop_, std::move(stream));
     handshake->deadline.start(options_.timing.handshake_time, [this, handshake] {
       drop(handshake, fmt::format("it took over {} ms", options_.timing.handshake_time.count()));
     });
-    handshake->socket->accept(
-        [this](std::string_view path) { return shared_from_this()->serves(path); },
-        [this, handshake](const Result<std::string>& path) { conclude(handshake, path); });
+    handshake->socket->read_request([this, handshake](const Result<Request>& request) {
+      shared_from_this()->conclude(handshake, request);
+    });
 
     // Dropping the oldest, not the newest, means that silent strangers cannot lock others out.
     if (handshakes_.size() > limits::unfinished_handshakes) {
@@ -56,23 +55,29 @@ class Listener::State : public std::enable_shared_from_this<State> {
     }
   }
 
-  bool serves(std::string_view path) const { return !options_.serves || options_.serves(path); }
-
   void drop(Handshakes::iterator handshake, std::string why) {
     handshake->socket->stream().abort();
     conclude(handshake, Error{ErrorCode::network, std::move(why)});
   }
 
-  void conclude(Handshakes::iterator handshake, const Result<std::string>& path) {
+  void conclude(Handshakes::iterator handshake, const Result<Request>& request) {
     std::unique_ptr<WebSocket> socket = std::move(handshake->socket);
     handshakes_.erase(handshake);
-    if (path) {
-      shared_from_this()->options_.on_connection(
-          make_connection(loop_, std::move(socket), options_.timing), *path);
+    const std::string stranger = socket->stream().remote_address();
+    const Result<> outcome = attempt([&] { answer(std::move(socket), request.value()); });
+    if (outcome || !acceptor_) return;
+    report({outcome.error().code,
+            fmt::format("the handshake with {} failed: {}", stranger, outcome.error().message)});
+  }
+
+  void answer(std::unique_ptr<WebSocket> socket, const Request& request) {
+    const Reply reply = options_.answer(request);
+    if (!acceptor_) return;
+    if (const auto* upgrade = std::get_if<Upgrade>(&reply)) {
+      socket->upgrade(upgrade->subprotocol);
+      upgrade->on_connection(make_connection(loop_, std::move(socket), options_.timing));
     } else {
-      report({path.error().code,
-              fmt::format("the handshake with {} failed: {}", socket->stream().remote_address(),
-                          path.error().message)});
+      socket->respond(std::get<Page>(reply)).value();
     }
   }
 
@@ -82,9 +87,9 @@ class Listener::State : public std::enable_shared_from_this<State> {
 
   Loop& loop_;
   ListenOptions options_;
-  std::optional<Tls> tls_;
-  Handshakes handshakes_;  ///< The oldest first.
-  std::unique_ptr<TcpAcceptor> acceptor_;
+
+  Handshakes handshakes_;                  ///< The oldest first.
+  std::unique_ptr<TcpAcceptor> acceptor_;  ///< Null once stopped.
 };
 
 Listener::Listener(Loop& loop, ListenOptions options)

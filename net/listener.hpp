@@ -3,28 +3,39 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
+#include <variant>
 
 #include "net/address.hpp"
 #include "net/connection.hpp"
+#include "net/http.hpp"
 #include "net/loop.hpp"
-#include "net/peer_key.hpp"
+#include "net/tls.hpp"
 
 namespace ferry::net {
 
+/// Takes a request as a WebSocket.
+struct Upgrade {
+  /// Called at once, unless the handshake fails.
+  std::function<void(std::unique_ptr<Connection> connection)> on_connection;
+  /// One of those that were asked for, or empty.
+  std::string subprotocol{ferry_subprotocol};
+};
+
+using Reply = std::variant<Page, Upgrade>;
+
 struct ListenOptions {
   Address address;
-  /// With a key, connections are TLS 1.3 and must prove it. Without, they are plain.
-  std::optional<PeerKey> key;
-  /// Whether anything is served at a request's path, query left out. If not, it gets a 404.
-  std::function<bool(std::string_view path)> serves;
-  std::function<void(std::unique_ptr<Connection> connection, std::string_view path)> on_connection;
-  /// Someone connected, and failed the handshake. May be empty.
+  /// Without it, connections are plain.
+  std::optional<Tls> tls;
+  std::function<Reply(const Request& request)> answer;
+  /// Someone connected, and failed the handshake or was refused. May be empty.
   std::function<void(const Error& why)> on_failure;
   Timing timing;
 };
 
-/// Accepts WebSocket connections that ask for the subprotocol `ferry`. Destroying it frees the
-/// port at once and drops unfinished handshakes; connections that it has handed over live on.
+/// Answers each connection's one request with a page or a WebSocket. Destroying it frees the port
+/// at once and drops unfinished handshakes; connections that it has handed over live on.
 class Listener {
  public:
   /// Throws `ErrorCode::network` if the address cannot be bound.

@@ -2,6 +2,9 @@
 
 #include <openssl/err.h>
 #include <openssl/evp.h>
+#include <openssl/rand.h>
+
+#include <fmt/format.h>
 
 #include <ferry/limits.hpp>
 
@@ -34,6 +37,15 @@ PeerKey derive_peer_key(std::string_view text) {
     fail(ErrorCode::internal, "OpenSSL cannot stretch the key with scrypt");
   }
   return key;
+}
+
+std::string random_key_text() {
+  PeerKey key;
+  if (RAND_priv_bytes(key.bytes.data(), static_cast<int>(key.bytes.size())) != 1) {
+    ERR_clear_error();
+    fail(ErrorCode::internal, "OpenSSL cannot draw random bytes");
+  }
+  return fmt::format("{:02x}", fmt::join(key.bytes, ""));
 }
 
 }  // namespace ferry::net

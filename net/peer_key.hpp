@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <string>
 #include <string_view>
 
 namespace ferry::net {
@@ -14,5 +15,8 @@ struct PeerKey {
 
 /// Stretches a typed key, on the calling thread. Throws `ErrorCode::invalid` if it is too short.
 PeerKey derive_peer_key(std::string_view text);
+
+/// 256 bits from OpenSSL's generator of secrets, as hex digits.
+std::string random_key_text();
 
 }  // namespace ferry::net

@@ -24,7 +24,14 @@ class Outbox {
   bool empty() const { return size() == 0; }
   std::uint64_t total_sent() const { return total_sent_; }
 
-  void add(std::string_view bytes) { bytes_ += bytes; }
+  Clock::duration time_stalled() const {
+    return empty() ? Clock::duration() : Clock::now() - moved_at_;
+  }
+
+  void add(std::string_view bytes) {
+    if (empty()) moved_at_ = Clock::now();
+    bytes_ += bytes;
+  }
 
   /// Sends as much as the socket takes. That it takes no more is not an error.
   error_code send_to(Tcp::socket& socket) {
@@ -33,6 +40,7 @@ class Outbox {
       const std::size_t count = socket.write_some(asio::buffer(bytes_) + start_, error);
       start_ += count;
       total_sent_ += count;
+      if (count > 0) moved_at_ = Clock::now();
     }
     if (start_ >= size()) bytes_ = bytes_.substr(std::exchange(start_, 0));
     if (empty()) bytes_.shrink_to_fit();
@@ -43,6 +51,7 @@ class Outbox {
   std::string bytes_;
   std::size_t start_ = 0;
   std::uint64_t total_sent_ = 0;
+  Clock::time_point moved_at_;
 };
 
 /// Sends a socket's last bytes, and reads until the other side closes. Closing with bytes unread
@@ -163,6 +172,14 @@ class TcpStream final : public ByteStream, public SocketOwner {
     // If this process has been busy or suspended, the proof may still lie unread.
     error_code ignored;
     return socket_.available(ignored) > 0 ? Clock::now() : last_sign_of_life_;
+  }
+
+  std::chrono::nanoseconds time_stalled() override {
+    // The system wakes a writer only once much of its buffer is free, which a slow reader takes
+    // long to bring about. Any failure here is met again by the `send` that is waiting.
+    std::ignore = outbox_.send_to(socket_);
+    notify_waiters();
+    return outbox_.time_stalled();
   }
 
   std::string remote_address() const override { return remote_; }

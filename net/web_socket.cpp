@@ -1,6 +1,8 @@
 #include "net/web_socket.hpp"
 
+#include <algorithm>
 #include <utility>
+#include <vector>
 
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http/read.hpp>
@@ -17,22 +19,54 @@ namespace {
 namespace http = beast::http;
 namespace websocket = beast::websocket;
 using beast::error_code;
-using Request = http::request<http::empty_body>;
+using RequestParser = http::request_parser<http::empty_body>;
 
-constexpr std::string_view subprotocol = "ferry";
+/// What goes in the fields `Server` and `User-Agent`.
+constexpr std::string_view product = "ferry";
+constexpr std::size_t explanation_bytes = 512;
 
-bool names_subprotocol(const http::fields& fields) {
+std::vector<std::string> subprotocols_in(const http::fields& fields) {
+  std::vector<std::string> names;
   for (auto [line, end] = fields.equal_range(http::field::sec_websocket_protocol); line != end;
        ++line) {
-    for (const std::string_view name : http::token_list(line->value())) {
-      if (name == subprotocol) return true;
-    }
+    for (const std::string_view name : http::token_list(line->value())) names.emplace_back(name);
   }
-  return false;
+  return names;
 }
 
-std::string describe(http::status status) {
-  return fmt::format("{} {}", static_cast<unsigned>(status), http::obsolete_reason(status));
+std::string bearer_token_in(const http::fields& fields) {
+  constexpr std::string_view scheme = "Bearer ";
+  const std::string_view value = fields[http::field::authorization];
+  if (!beast::iequals(value.substr(0, scheme.size()), scheme)) return {};
+  return std::string(
+      value.substr(std::min(value.find_first_not_of(' ', scheme.size()), value.size())));
+}
+
+/// The fields that HTTP demands beside a status.
+std::string_view fields_for(HttpStatus status) {
+  switch (status) {
+    case HttpStatus::unauthorized: return "WWW-Authenticate: Bearer\r\n";
+    case HttpStatus::method_not_allowed: return "Allow: GET, HEAD\r\n";
+    case HttpStatus::upgrade_required: return "Upgrade: websocket\r\n";
+    default: return "";
+  }
+}
+
+/// Only Ferry's own explanations are passed on. A proxy's page may be long, or repeat the request.
+Error explain_refusal(const websocket::response_type& response) {
+  const bool is_denied = response.result() == http::status::unauthorized ||
+                         response.result() == http::status::forbidden;
+  std::string why = fmt::format("the server answered HTTP {} {}", response.result_int(),
+                                http::obsolete_reason(response.result()));
+  if (const std::string_view body = response.body(); response[http::field::server] == product) {
+    why += ": " + printable(body.substr(0, body.find('\n')), explanation_bytes);
+  }
+  return {is_denied ? ErrorCode::denied : ErrorCode::network, std::move(why)};
+}
+
+std::string describe(HttpStatus status) {
+  const auto number = static_cast<unsigned>(status);
+  return fmt::format("{} {}", number, http::obsolete_reason(http::int_to_status(number)));
 }
 
 }  // namespace
@@ -53,8 +87,8 @@ class WebSocket::State {
 
   void request(const Url& url, const std::string& token, Opened done) {
     socket_.set_option(websocket::stream_base::decorator([token](websocket::request_type& request) {
-      request.set(http::field::user_agent, subprotocol);
-      request.set(http::field::sec_websocket_protocol, subprotocol);
+      request.set(http::field::user_agent, product);
+      request.set(http::field::sec_websocket_protocol, ferry_subprotocol);
       if (!token.empty()) request.set(http::field::authorization, "Bearer " + token);
     }));
     const std::string target = url.query.empty() ? url.path : url.path + '?' + url.query;
@@ -66,25 +100,37 @@ class WebSocket::State {
         }));
   }
 
-  void accept(Serves serves, Accepted done) {
-    const auto parser = std::make_shared<http::request_parser<http::empty_body>>();
-    parser->header_limit(limits::http_header_bytes);
-    http::async_read_header(
-        socket_.next_layer(), incoming_, *parser,
-        lifeline_.guard([this, parser, serves = std::move(serves), done = std::move(done)](
-                            const error_code& error, std::size_t /*count*/) {
-          const Result<std::string> path = attempt([&] { return check(error, parser->get()); });
-          if (!path) {
-            done(path);
-            return;
-          }
-          // `serves` may destroy this.
-          const auto conclude = [&](const Result<bool>& is_served) {
-            done(attempt([&] { return answer(parser->get(), *path, is_served); }));
-          };
-          auto conclude_if_alive = lifeline_.guard(conclude);
-          conclude_if_alive(attempt([&] { return serves(*path); }));
+  void read_request(Requested done) {
+    parser_ = std::make_shared<RequestParser>();
+    parser_->header_limit(limits::http_header_bytes);
+    http::async_read_header(socket_.next_layer(), incoming_, *parser_,
+                            lifeline_.guard([this, kept = parser_, done = std::move(done)](
+                                                const error_code& error, std::size_t /*count*/) {
+                              done(attempt([&] { return check_request(error); }));
+                            }));
+  }
+
+  void upgrade(std::string_view subprotocol) {
+    if (incoming_.size() > 0) refuse(HttpStatus::bad_request, "data came before the upgrade");
+    socket_.set_option(websocket::stream_base::decorator(
+        [chosen = std::string(subprotocol)](websocket::response_type& response) {
+          response.set(http::field::server, product);
+          if (!chosen.empty()) response.set(http::field::sec_websocket_protocol, chosen);
         }));
+    error_code error;
+    socket_.accept(std::exchange(parser_, nullptr)->get(), error);
+    if (error) throw Failure(explain(error));
+  }
+
+  Result<> respond(const Page& page) const {
+    const std::string body = page.body.ends_with('\n') ? page.body : page.body + '\n';
+    stream().write(
+        fmt::format("HTTP/1.1 {}\r\nServer: {}\r\n{}Connection: close\r\nContent-Type: {}\r\n"
+                    "X-Content-Type-Options: nosniff\r\nContent-Length: {}\r\n\r\n{}",
+                    describe(page.status), product, fields_for(page.status), page.content_type,
+                    body.size(), parser_->get().method() == http::verb::head ? "" : body));
+    if (page.status == HttpStatus::ok) return {};
+    return Error{ErrorCode::network, fmt::format("{} (HTTP {})", page.body, describe(page.status))};
   }
 
   void receive(Received done) {
@@ -128,58 +174,40 @@ class WebSocket::State {
   }
 
   void check_response(const error_code& error, const websocket::response_type& response) const {
-    if (error == websocket::error::upgrade_declined) {
-      fail(ErrorCode::network, "the server answered HTTP {} {}", response.result_int(),
-           http::obsolete_reason(response.result()));
-    }
+    if (error == websocket::error::upgrade_declined) throw Failure(explain_refusal(response));
     if (error) throw Failure(explain(error));
-    if (!names_subprotocol(response)) {
-      fail(ErrorCode::network, "the server does not speak the subprotocol '{}'", subprotocol);
+    if (std::ranges::count(subprotocols_in(response), ferry_subprotocol) == 0) {
+      fail(ErrorCode::network, "the server does not speak the subprotocol '{}'", ferry_subprotocol);
     }
   }
 
-  /// Returns the path that a sound request asks for.
-  std::string check(const error_code& error, const Request& request) {
+  Request check_request(const error_code& error) const {
     if (socket_.next_layer().failure()) throw Failure(explain(error));
     if (error == http::error::header_limit) {
-      refuse(http::status::request_header_fields_too_large,
+      refuse(HttpStatus::header_too_large,
              fmt::format("the header is over {} bytes", limits::http_header_bytes));
     }
-    if (error) refuse(http::status::bad_request, "the request is not HTTP: " + error.message());
-    if (!websocket::is_upgrade(request)) {
-      refuse(http::status::upgrade_required, "Ferry speaks only WebSocket here");
-    }
-    if (!names_subprotocol(request)) {
-      refuse(http::status::bad_request, fmt::format("ask for the subprotocol '{}'", subprotocol));
-    }
-    if (incoming_.size() > 0) refuse(http::status::bad_request, "data came before the upgrade");
-    return std::string(request.target().substr(0, request.target().find('?')));
+    if (error) refuse(HttpStatus::bad_request, "the request is not HTTP: " + error.message());
+
+    const auto& header = parser_->get();
+    const std::string_view target = header.target();
+    const std::string_view path = target.substr(0, target.find('?'));
+    Request request{.method = std::string(header.method_string()),
+                    .path = std::string(path),
+                    .query = std::string(target.substr(std::min(path.size() + 1, target.size()))),
+                    .bearer_token = bearer_token_in(header),
+                    .is_upgrade = websocket::is_upgrade(header),
+                    .subprotocols = subprotocols_in(header),
+                    .remote_address = stream().remote_address()};
+    if (header.count(http::field::origin) > 0) request.origin = header[http::field::origin];
+    return request;
   }
 
-  std::string answer(const Request& request, const std::string& path,
-                     const Result<bool>& is_served) {
-    if (!is_served.value()) {
-      refuse(http::status::not_found, "nothing is served at " + in_quotes(path));
-    }
-    socket_.set_option(websocket::stream_base::decorator([](websocket::response_type& response) {
-      response.set(http::field::server, subprotocol);
-      response.set(http::field::sec_websocket_protocol, subprotocol);
-    }));
-    error_code error;
-    socket_.accept(request, error);
-    if (error) throw Failure(explain(error));
-    return path;
+  [[noreturn]] void refuse(HttpStatus status, std::string why) const {
+    throw Failure(respond({status, std::move(why)}).error());
   }
 
-  [[noreturn]] void refuse(http::status status, const std::string& why) const {
-    stream().write(fmt::format(
-        "HTTP/1.1 {}\r\n{}Connection: close\r\nContent-Type: text/plain; charset=utf-8\r\n"
-        "Content-Length: {}\r\n\r\n{}\n",
-        describe(status), status == http::status::upgrade_required ? "Upgrade: websocket\r\n" : "",
-        why.size() + 1, why));
-    fail(ErrorCode::network, "{} (HTTP {})", why, describe(status));
-  }
-
+  std::shared_ptr<RequestParser> parser_;  ///< A listener's, until the upgrade.
   beast::flat_buffer incoming_;
   websocket::stream<BeastStream, /*deflateSupported=*/false> socket_;
   websocket::close_code close_code_ = websocket::close_code::normal;
@@ -195,9 +223,11 @@ void WebSocket::request(const Url& url, const std::string& token, Opened done) {
   state_->request(url, token, std::move(done));
 }
 
-void WebSocket::accept(Serves serves, Accepted done) {
-  state_->accept(std::move(serves), std::move(done));
-}
+void WebSocket::read_request(Requested done) { state_->read_request(std::move(done)); }
+
+void WebSocket::upgrade(std::string_view subprotocol) { state_->upgrade(subprotocol); }
+
+Result<> WebSocket::respond(const Page& page) { return state_->respond(page); }
 
 void WebSocket::receive(Received done) { state_->receive(std::move(done)); }
 

@@ -4,25 +4,31 @@
 
 #include "net/address.hpp"
 #include "net/byte_stream.hpp"
+#include "net/http.hpp"
 
 namespace ferry::net {
 
-/// The WebSocket protocol, subprotocol `ferry`, over a stream. It has no timers. Destroying it
-/// drops its callbacks, and says goodbye if the handshake was over.
+/// The WebSocket protocol over a stream. It has no timers. Destroying it drops its callbacks, and
+/// says goodbye if the handshake was over.
 class WebSocket {
  public:
   using Opened = std::function<void(const Result<>& outcome)>;
-  using Serves = std::function<bool(std::string_view path)>;
-  using Accepted = std::function<void(const Result<std::string>& path)>;
+  using Requested = std::function<void(const Result<Request>& request)>;
   using Received = std::function<void(const Result<std::string_view>& frame)>;
 
   WebSocket(Loop& loop, std::unique_ptr<ByteStream> stream);
   ~WebSocket();
 
-  /// The dialer's half of the handshake. The URL and the token must be fit for an HTTP header.
+  /// The dialer's half of the handshake, for the subprotocol `ferry`. The URL and the token must be
+  /// fit for an HTTP header. A server that will not have the token gives `ErrorCode::denied`.
   void request(const Url& url, const std::string& token, Opened done);
-  /// The listener's half. Whoever asks for something else is told why not, in HTTP.
-  void accept(Serves serves, Accepted done);
+
+  /// The listener's half begins here. Whoever does not speak HTTP is told so.
+  void read_request(Requested done);
+  /// It ends in one of these two, which write before they return. `subprotocol` may be empty.
+  void upgrade(std::string_view subprotocol);
+  /// Returns a page that refuses as an error.
+  Result<> respond(const Page& page);
 
   /// One at a time. The view is valid during the call, even if that destroys this.
   void receive(Received done);

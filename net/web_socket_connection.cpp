@@ -94,6 +94,11 @@ class WebSocketConnection final : public Connection {
 
   void ping_later() {
     ping_timer_.start(timing_.ping_interval, [this] {
+      if (socket_->stream().time_stalled() > timing_.stall_time) {
+        give_up(
+            fmt::format("the other side has read nothing for {} ms", timing_.stall_time.count()));
+        return;
+      }
       ping_later();
       socket_->ping();
       // While nothing is read, only this finds out that the other side has gone.
@@ -115,9 +120,12 @@ class WebSocketConnection final : public Connection {
       idle_timer_.start(time_left, [this] { check_for_silence(); });
       return;
     }
+    give_up(fmt::format("the other side has been silent for {} ms", timing_.idle_time.count()));
+  }
+
+  void give_up(std::string why) {
     socket_->stream().abort();
-    end({ErrorCode::network,
-         fmt::format("the other side has been silent for {} ms", timing_.idle_time.count())});
+    end({ErrorCode::network, std::move(why)});
   }
 
   void end(const Error& why) {

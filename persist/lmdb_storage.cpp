@@ -181,7 +181,8 @@ class LmdbStorage final : public Storage {
 
 std::unique_ptr<Storage> open_lmdb_storage(const fs::path& folder, StoreOptions options) {
   if (folder.empty()) fail(ErrorCode::invalid, "the name of the store's folder is empty");
-  if (std::error_code ignored; fs::exists(folder, ignored) && !fs::is_directory(folder, ignored)) {
+  std::error_code ignored;
+  if (fs::exists(folder, ignored) && !fs::is_directory(folder, ignored)) {
     fail(ErrorCode::invalid, "{} is not a folder", folder.string());
   }
   if (options.create) {
@@ -200,6 +201,9 @@ std::unique_ptr<Storage> open_lmdb_storage(const fs::path& folder, StoreOptions 
 
   if (options.create && !holds_store(folder)) create_store(folder, options.kind);
   check_lmdb_file(folder / data_file);
+  // An archive or a copy may have opened it to others. Some file systems have no permissions.
+  fs::permissions(folder / data_file, fs::perms::group_all | fs::perms::others_all,
+                  fs::perm_options::remove, ignored);
   auto storage = std::make_unique<LmdbStorage>(folder, std::move(lock));
   storage->check_format(options.kind);
   return storage;

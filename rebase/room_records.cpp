@@ -33,14 +33,14 @@ void RoomRecords::start_term(Term above, WallTime now) {
 }
 
 void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
-                          RecordsDiff* changes) {
+                          RecordsDiff* changes, const Ruling* refusal) {
   const Lookup lookup = [this](std::string_view id) { return confirmed_.record(id); };
   tables_.all_or_nothing([&] {
     for (const PushPtr& push : pushes) {
       const Counter decided = confirmed_.decided(push->dot.replica);
       if (push->dot.counter <= decided) continue;
 
-      Judgement judgement = judge(*push, lookup, rule);
+      Judgement judgement = refusal ? Judgement{.ruling = *refusal} : judge(*push, lookup, rule);
       RulingEntry entry{push->dot, std::move(judgement.effect)};
       if (push->after > decided) {
         entry.refusals.push_back(

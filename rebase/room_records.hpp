@@ -18,7 +18,9 @@ class RoomRecords {
   void meet(Position theirs, WallTime now);
 
   /// Rules on each push that has had no ruling. If `changes` is given, it gets their net effect.
-  void rule_on(std::span<const PushPtr> pushes, const RuleHook& rule, RecordsDiff* changes);
+  /// If `refusal` is given, that is the ruling on each.
+  void rule_on(std::span<const PushPtr> pushes, const RuleHook& rule, RecordsDiff* changes,
+               const Ruling* refusal = nullptr);
 
   /// Commits an edit by the server's own code, drafted on the records as they are now.
   void commit(const Edit& edit);

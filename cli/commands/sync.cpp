@@ -1,5 +1,6 @@
 #include <filesystem>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "cli/commands.hpp"
@@ -62,13 +63,14 @@ void wait_until_stopped(const Document& document) {
 void run_sync(const Target& target, const SyncOptions& options) {
   if (options.watch) start_log(LogLevel::info);
   catch_stop_signals();
+  ConnectOptions access = connect_options(options.access);
   const bool is_new = !std::filesystem::exists(target.folder);
   Document document = open_or_create(target);
 
   Tally tally(document);
   std::optional<ProgressBar> bar(document);
   const auto watching = options.watch ? watch(document) : std::vector<Subscription>();
-  if (const Result<> started = document.connect(options.url, with_token(options.token)); !started) {
+  if (const Result<> started = document.connect(options.url, std::move(access)); !started) {
     // A mistyped URL must not leave an empty document behind.
     if (is_new && document.close()) std::filesystem::remove_all(target.folder);
     throw Failure(started.error());

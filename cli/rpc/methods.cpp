@@ -35,7 +35,10 @@ Value flush(const Context& context, const Fields& /*params*/) {
 
 Value connect(const Context& context, const Fields& params) {
   const std::string url = params.text("url");
-  return null_after(context.document.connect(url, with_token(params.text_or_empty("token"))));
+  const RoomAccess access{params.text_or_empty("token"), params.text_or_empty("token_file"),
+                          params.text_or_empty("ca_file")};
+  if (access.token_file == "-") params.refuse("token_file", "cannot be standard input");
+  return null_after(context.document.connect(url, connect_options(access)));
 }
 
 Value disconnect(const Context& context, const Fields& /*params*/) {

@@ -18,6 +18,7 @@ Tally::Tally(Document& document)
           document.on_refusal([this](const Refusal& refusal) { refusals_.push_back(refusal); })) {}
 
 void Tally::close_and_report() {
+  const bool is_reader = document_.status().value().read_only;
   document_.disconnect().value();
   const Status status = document_.status().value();
   document_.close().value();
@@ -31,6 +32,8 @@ void Tally::close_and_report() {
   print_line("refused " + counted(refusals_.size(), "edit"));
   for (const Refusal& refusal : refusals_) print_line("  " + refusal_line(refusal));
   if (status.pending > 0) print_line(counted(status.pending, "push") + " still pending");
+  if (is_reader)
+    print_line("read-only: the room takes neither edits nor shared data from this user");
 }
 
 void Tally::count(const Change& change) {

@@ -47,4 +47,10 @@ void wait_for_stop() {
   while (!stop_requested()) ::poll(&request, 1, -1);
 }
 
+bool wait_for_stop(std::chrono::milliseconds timeout) {
+  pollfd request{stop_descriptor(), POLLIN, 0};
+  ::poll(&request, 1, static_cast<int>(timeout.count()));
+  return stop_requested();
+}
+
 }  // namespace ferry::cli

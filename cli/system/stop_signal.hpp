@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <exception>
 
 namespace ferry::cli {
@@ -22,5 +23,7 @@ bool stop_requested();
 int stop_descriptor();
 
 void wait_for_stop();
+/// Waits that long at most, and returns whether a stop is requested.
+bool wait_for_stop(std::chrono::milliseconds timeout);
 
 }  // namespace ferry::cli

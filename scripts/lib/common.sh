@@ -8,7 +8,7 @@ export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}
 build_packages=(
   g++ cmake ninja-build pkgconf catch2 libboost-dev libcli11-dev libexpected-dev libfmt-dev
   liblmdb-dev libmsgpack-cxx-dev libsimdjson-dev libspdlog-dev libssl-dev libxxhash-dev libzstd-dev
-  zlib1g-dev
+  zlib1g-dev libjwt-dev
 )
 
 say() { printf '%s\n' "$*" >&2; }

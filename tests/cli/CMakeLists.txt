@@ -4,7 +4,8 @@ ferry_add_tests(cli
           output_test.cpp records_test.cpp rpc_methods_test.cpp rpc_presence_test.cpp
           rpc_protocol_test.cpp rpc_shared_test.cpp rpc_updates_test.cpp serve_test.cpp
           sync_test.cpp text_test.cpp watchdog_test.cpp
-  LIBRARIES ferry_cli)
+          support/authority.cpp access_test.cpp wss_test.cpp
+  LIBRARIES ferry_cli OpenSSL::Crypto)
 # Only these files see an absolute path, so that ccache can share the rest between checkouts.
 set_property(SOURCE support/program.cpp
   PROPERTY COMPILE_DEFINITIONS FERRY_PROGRAM="$<TARGET_FILE:ferry_program>")

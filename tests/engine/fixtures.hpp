@@ -37,7 +37,7 @@ class Inbox {
   }
 
   template <class Condition>
-  Event next_where(Condition condition) {
+  Event next_where(const Condition& condition) {
     while (true) {
       if (Event event = next(); condition(event)) return event;
     }

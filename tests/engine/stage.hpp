@@ -38,7 +38,7 @@ struct Stage {
   void sync(simulation::Host& one, simulation::Host& other) {
     const engine::LinkId link = network.link(one, other);
     network.settle();
-    REQUIRE(network.take_errors() == std::vector<Error>());
+    for (const Error& error : network.take_errors()) FAIL(error);
     network.cut(link);
   }
 

@@ -41,11 +41,27 @@ TEST_CASE("a URL is split into address, path and query") {
   CHECK(url.query == "x=/1?y");
   CHECK(net::parse_url("ws://host/a:b").address == net::Address{"host", 80});
   CHECK(net::parse_url("ws://[::1]/").address == net::Address{"::1", 80});
+  CHECK_FALSE(url.is_secure);
+  CHECK(net::parse_url("wss://host/a").is_secure);
+  CHECK(net::parse_url("wss://host/a").address.port == 443);
+}
+
+TEST_CASE("only a page that was served from this machine has a loopback origin") {
+  for (const char* origin : {"http://localhost", "https://localhost:5173", "http://127.0.0.1:80",
+                             "http://127.8.9.1", "http://[::1]:3000"}) {
+    CAPTURE(origin);
+    CHECK(net::is_loopback_origin(origin));
+  }
+  for (const char* origin : {"", "null", "file://", "localhost", "http://localhost.example",
+                             "http://127.0.0.1.example", "http://localhost@example",
+                             "http://localhost:1@example", "http://0.0.0.0", "http://[::]"}) {
+    CAPTURE(origin);
+    CHECK_FALSE(net::is_loopback_origin(origin));
+  }
 }
 
 TEST_CASE("a bad URL is an error that names the cause and repeats no secret") {
-  for (const auto& [text, cause] : Cases{{"wss://host/a", "not supported"},
-                                         {"http://host/a", "start with ws://"},
+  for (const auto& [text, cause] : Cases{{"http://host/a", "start with ws://"},
                                          {"ws:///a", "no host"},
                                          {"ws://host", "no path"},
                                          {"ws://host:0/a", "port 0"},

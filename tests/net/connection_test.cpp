@@ -11,7 +11,10 @@ using namespace std::string_literals;
 class EachTransport : public Loopback {
  protected:
   std::pair<End&, End&> connect_each_way() {
-    if (GENERATE(false, true)) listen_options.key = dial_options.key = net::PeerKey{{1, 2, 3}};
+    if (GENERATE(false, true)) {
+      listen_with({{1, 2, 3}});
+      dial_with({{1, 2, 3}});
+    }
     return connect();
   }
 };
@@ -185,6 +188,17 @@ TEST_CASE_METHOD(Loopback, "sending too much closes the connection, after the ca
   SECTION("in the queue") {
     check_error(send_frames(9, limits::frame_bytes), ErrorCode::network, "does not read");
   }
+}
+
+TEST_CASE_METHOD(Loopback, "a side that is not silent, but reads nothing, is dropped") {
+  listen_options.timing = {.ping_interval = 20ms, .stall_time = 200ms};
+  dial_options.timing.ping_interval = 20ms;
+  const auto [client, server] = connect();
+  on_loop([&] { client.connection->pause_reading(); });
+  // Each frame follows the last into the socket, until the system's buffers are full.
+  server.on_sent = [&] { server.connection->send(std::string(limits::frame_bytes, 'x')); };
+  on_loop(server.on_sent);
+  check_error(server.closed.take(), ErrorCode::network, "has read nothing for 200 ms");
 }
 
 TEST_CASE_METHOD(Loopback,

@@ -21,7 +21,8 @@ TEST_CASE_METHOD(Loopback, "the dialer names the address and the cause, and keep
 
 TEST_CASE_METHOD(Loopback, "the dialer looks up a name") {
   dial_options.url.address.host = "localhost";
-  CHECK(connect().second.path == "/room");
+  connect();
+  CHECK(requests.take().path == "/room");
 }
 
 TEST_CASE_METHOD(Loopback, "the dialer names the HTTP status, and never the query") {
@@ -38,7 +39,9 @@ TEST_CASE_METHOD(Loopback, "the dialer names the HTTP status, and never the quer
 TEST_CASE_METHOD(Loopback, "each attempt carries the query and a fresh token") {
   const RawSocket server = listen_by_hand();
   dial_options.url.query = "a=1";
-  dial_options.token = [count = 0]() mutable { return count++ == 0 ? "" : "second"; };
+  dial_options.ask_for_token = [count = 0](const net::TakeToken& take) mutable {
+    take(count++ == 0 ? "" : "second");
+  };
   dial();
   const std::string first = server.accept().read_http_header();
   CHECK(first.starts_with("GET /room?a=1 HTTP/1.1\r\n"));
@@ -49,12 +52,15 @@ TEST_CASE_METHOD(Loopback, "each attempt carries the query and a fresh token") {
 
 TEST_CASE_METHOD(Loopback, "a token or URL that does not fit a header fails the attempt") {
   listen();
+  const auto give_token = [&](const Result<std::string>& token) {
+    dial_options.ask_for_token = [token](const net::TakeToken& take) { take(token); };
+  };
   const auto check_attempts_fail = [&](ErrorCode code, std::string_view words) {
     dial();
     for (int i = 0; i < 2; ++i) check_error(dial_failures.take(), code, words);
   };
   SECTION("a line break in the token") {
-    dial_options.token = [] { return "token\r\nOther: field"; };
+    give_token("token\r\nOther: field");
     check_attempts_fail(ErrorCode::invalid, "control character");
   }
   SECTION("a line break in the path") {
@@ -62,11 +68,11 @@ TEST_CASE_METHOD(Loopback, "a token or URL that does not fit a header fails the 
     check_attempts_fail(ErrorCode::invalid, "control character");
   }
   SECTION("a long token") {
-    dial_options.token = [] { return std::string(100'000, 't'); };
+    give_token(std::string(100'000, 't'));
     check_attempts_fail(ErrorCode::too_large, "token");
   }
   SECTION("no token") {
-    dial_options.token = []() -> std::string { throw std::runtime_error("signed out"); };
+    give_token(Error{ErrorCode::aborted, "signed out"});
     check_attempts_fail(ErrorCode::aborted, "signed out");
   }
   CHECK(accepted.empty());
@@ -113,7 +119,9 @@ TEST_CASE_METHOD(Loopback, "any of a dialer's callbacks may destroy it") {
     destroyed.put(true);
     return "";
   };
-  SECTION("token") { dial_options.token = destroy; }
+  SECTION("token") {
+    dial_options.ask_for_token = [&](const net::TakeToken& take) { take(destroy()); };
+  }
   SECTION("on_connection") { dial_options.on_connection = destroy; }
   SECTION("on_failure") {
     dial_options.on_failure = destroy;

@@ -30,14 +30,25 @@ class OpenFileLimit {
   rlimit old_limit_{};
 };
 
-TEST_CASE_METHOD(Loopback, "the listener picks its subprotocol and hands over the bare path") {
+TEST_CASE_METHOD(Loopback, "the listener picks its subprotocol and shows its owner the request") {
   const RawSocket raw = RawSocket::connected_to(listen());
-  raw.write(upgrade_request("/room?a=1", "Sec-WebSocket-Protocol: other, ferry\r\n"));
+  raw.write(upgrade_request("/room?a=1&ab=x%2Fy%2&c",
+                            "Sec-WebSocket-Protocol: other, ferry\r\n"
+                            "Origin: https://app.example\r\nAuthorization: bearer  abc\r\n"));
+  const net::Request request = requests.take();
+  CHECK(request.path == "/room");
+  CHECK(request.parameter("a") == "1");
+  CHECK(request.parameter("ab") == "x/y%2");
+  CHECK(request.parameter("c") == "");
+  CHECK(request.parameter("b") == std::nullopt);
+  CHECK(request.bearer_token == "abc");
+  CHECK(request.origin == "https://app.example");
+  CHECK(request.subprotocols == std::vector<std::string>{"other", "ferry"});
   const std::string response = raw.read_http_header();
   CHECK(response.starts_with("HTTP/1.1 101 "));
   CHECK(contains(response, "Sec-WebSocket-Protocol: ferry\r\n"));
   const End& end = *accepted.take();
-  CHECK(end.path == "/room");
+
   CHECK(end.connection->remote_address() == "127.0.0.1:" + std::to_string(raw.port()));
 }
 
@@ -68,7 +79,7 @@ TEST_CASE_METHOD(Loopback, "any other request gets an HTTP error that says why")
 
 TEST_CASE_METHOD(Loopback, "the listener drops a handshake that takes too long") {
   listen_options.timing.handshake_time = 30ms;
-  if (GENERATE(false, true)) listen_options.key = net::PeerKey{};
+  if (GENERATE(false, true)) listen_with({});
   const RawSocket raw = RawSocket::connected_to(listen());
   CHECK(raw.read_to_end().empty());
   check_error(listen_failures.take(), ErrorCode::network, "took over 30 ms");
@@ -97,7 +108,7 @@ TEST_CASE_METHOD(Loopback, "the listener outlasts a shortage of file descriptors
     check_error(listen_failures.take(), ErrorCode::network, "Too many open files");
   }
   raw.write(upgrade_request());
-  CHECK(accepted.take()->path == "/room");
+  CHECK(accepted.take() != nullptr);
   CHECK(listen_failures.empty());
 }
 
@@ -124,11 +135,13 @@ TEST_CASE_METHOD(Loopback, "destroying a listener frees its port and spares its 
 TEST_CASE_METHOD(Loopback, "any of a listener's callbacks may destroy it") {
   const auto destroy = [this](auto&&...) {
     listener.reset();
-    return true;
+    return net::Page{};
   };
   std::string target = "/room";
-  SECTION("serves") { listen_options.serves = destroy; }
-  SECTION("on_connection") { listen_options.on_connection = destroy; }
+  SECTION("answer") { listen_options.answer = destroy; }
+  SECTION("on_connection") {
+    listen_options.answer = [&](const net::Request&) { return net::Upgrade{destroy}; };
+  }
   SECTION("on_failure") {
     listen_options.on_failure = destroy;
     target = "/other";

@@ -5,19 +5,31 @@
 namespace ferry::test {
 
 Loopback::Loopback() {
-  listen_options = {
-      .address = {"127.0.0.1", 0},
-      .serves = [](std::string_view path) { return path == "/room"; },
-      .on_connection = [this](auto connection,
-                              auto path) { accepted.put(start(std::move(connection), path)); },
-      .on_failure = [this](const Error& why) { listen_failures.put(why); }};
+  listen_options = {.address = {"127.0.0.1", 0},
+                    .answer = [this](const net::Request& request) { return answer(request); },
+                    .on_failure = [this](const Error& why) { listen_failures.put(why); }};
   dial_options = {
       .url = {.address = {"127.0.0.1", 0}, .path = "/room"},
-      .on_connection = [this](auto connection) { dialed.put(start(std::move(connection), "")); },
+      .on_connection = [this](auto connection) { dialed.put(start(std::move(connection))); },
       .on_failure = [this](const Error& why) { dial_failures.put(why); }};
 }
 
 Loopback::~Loopback() { loop.stop(); }
+
+net::Reply Loopback::answer(const net::Request& request) {
+  requests.put(request);
+  if (auto refusal = net::refusal_unless_ferry(request)) return *refusal;
+  if (request.path != "/room") return net::Page{net::HttpStatus::not_found, "no " + request.path};
+  return net::Upgrade{[this](auto connection) { accepted.put(start(std::move(connection))); }};
+}
+
+void Loopback::listen_with(const net::PeerKey& key) {
+  listen_options.tls = net::Tls::with_key(key, net::TlsRole::listener);
+}
+
+void Loopback::dial_with(const net::PeerKey& key) {
+  dial_options.tls = net::Tls::with_key(key, net::TlsRole::dialer);
+}
 
 std::uint16_t Loopback::listen() {
   on_loop([this] {
@@ -55,16 +67,20 @@ void Loopback::send(End& from, std::string frame) {
   on_loop([&] { from.connection->send(std::move(frame)); });
 }
 
-End* Loopback::start(std::unique_ptr<net::Connection> connection, std::string_view path) {
+End* Loopback::start(std::unique_ptr<net::Connection> connection) {
   End& end = ends_.emplace_back();
   end.connection = std::move(connection);
-  end.path = path;
+
   end.connection->start({.on_frame =
                              [&end](std::string_view frame) {
                                if (end.on_frame) end.on_frame();
                                end.frames.put(std::string(frame));
                              },
-                         .on_sent = [&end] { end.sent.put(true); },
+                         .on_sent =
+                             [&end] {
+                               if (end.on_sent) end.on_sent();
+                               end.sent.put(true);
+                             },
                          .on_closed = [&end](const Error& why) { end.closed.put(why); }});
   return &end;
 }

@@ -47,9 +47,11 @@ class Inbox {
 /// One end of a started connection, and its events.
 struct End {
   std::unique_ptr<net::Connection> connection;
-  std::string path;
+
   /// Called on the loop for each frame, before it is copied to `frames`.
   net::Task on_frame;
+  /// Called on the loop for each frame that has been written.
+  net::Task on_sent;
   Inbox<std::string> frames;
   Inbox<bool> sent;
   Inbox<Result<>> closed;
@@ -61,6 +63,10 @@ class Loopback {
  public:
   Loopback();
   ~Loopback();
+
+  /// These two make a side prove that key.
+  void listen_with(const net::PeerKey& key);
+  void dial_with(const net::PeerKey& key);
 
   /// Starts the listener, which serves "/room", and aims the dialer at it.
   std::uint16_t listen();
@@ -81,11 +87,13 @@ class Loopback {
   net::DialOptions dial_options;
   std::unique_ptr<net::Listener> listener;
   std::unique_ptr<net::Dialer> dialer;
+  Inbox<net::Request> requests;
   Inbox<End*> accepted, dialed;
   Inbox<Result<>> listen_failures, dial_failures;
 
  private:
-  End* start(std::unique_ptr<net::Connection> connection, std::string_view path);
+  net::Reply answer(const net::Request& request);
+  End* start(std::unique_ptr<net::Connection> connection);
 
   std::list<End> ends_;
 };

@@ -39,8 +39,8 @@ unsigned offer_key(SSL* /*ssl*/, const char* /*hint*/, char* identity, unsigned 
 }
 
 TEST_CASE_METHOD(Loopback, "with a wrong key, both sides are told that the keys differ") {
-  listen_options.key = key;
-  dial_options.key = other_key;
+  listen_with(key);
+  dial_with(other_key);
   listen();
   dial();
   check_error(dial_failures.take(), ErrorCode::network, "the keys differ");
@@ -50,7 +50,7 @@ TEST_CASE_METHOD(Loopback, "with a wrong key, both sides are told that the keys 
 
 TEST_CASE_METHOD(Loopback, "a side with a key never talks to one without") {
   const bool listener_has_key = GENERATE(false, true);
-  (listener_has_key ? listen_options.key : dial_options.key) = key;
+  listener_has_key ? listen_with(key) : dial_with(key);
   listen();
   dial();
   const Result<> failure = (listener_has_key ? listen_failures : dial_failures).take();
@@ -61,7 +61,7 @@ TEST_CASE_METHOD(Loopback, "a side with a key never talks to one without") {
 
 TEST_CASE_METHOD(Loopback, "a dialer refuses a server that has only a certificate") {
   const RawSocket server = listen_by_hand();
-  dial_options.key = key;
+  dial_with(key);
   dial();
   const RawSocket socket = server.accept();
   const Owned<SSL> ssl = tls_over(socket);
@@ -72,7 +72,7 @@ TEST_CASE_METHOD(Loopback, "a dialer refuses a server that has only a certificat
 
 TEST_CASE_METHOD(Loopback,
                  "a listener takes the key over TLS 1.3 only, with X25519 and no ticket") {
-  listen_options.key = key;
+  listen_with(key);
   const RawSocket socket = RawSocket::connected_to(listen());
   const Owned<SSL> ssl = tls_over(socket);
   SECTION("no key") { CHECK(SSL_connect(ssl.get()) != 1); }

@@ -80,6 +80,16 @@ class FileSizeLimit {
   void (*old_handler_)(int);
 };
 
+TEST_CASE_METHOD(Store, "data that a copy has opened to others is closed to them again") {
+  const fs::path copy = folder() / "copy";
+  persist::open_lmdb_storage(copy, {});
+  fs::permissions(copy / "data.mdb", fs::perms::group_write | fs::perms::others_read,
+                  fs::perm_options::add);
+  persist::open_lmdb_storage(copy, {});
+  CHECK(fs::status(copy / "data.mdb").permissions() ==
+        (fs::perms::owner_read | fs::perms::owner_write));
+}
+
 TEST_CASE_METHOD(Store, "a new store and its missing parents are for their owner only") {
   const fs::path inner = folder() / "outer" / "inner" / "";
   persist::open_lmdb_storage(inner, {});

@@ -32,6 +32,7 @@ CheckedDevice::CheckedDevice(Chronicle& chronicle, ReplicaId replica, engine::No
       is_watching_(is_watching),
       replica_(replica),
       on_disk_(original ? original->on_disk_ : State()) {
+  if (original != nullptr) own_replicas_ = original->own_replicas_;
   check_recovery();
 }
 
@@ -126,6 +127,7 @@ void CheckedDevice::restart(ReplicaId replica, WallTime now) {
 }
 
 void CheckedDevice::check_recovery() {
+  own_replicas_.insert(replica_);
   node().set_watching({.changes = is_watching_, .updates = true});
   now_ = read_state();
   const auto same_push = [](const auto& one, const auto& other) {

@@ -18,6 +18,8 @@ class CheckedDevice final : public DeviceHost {
   const std::vector<Refusal>& refusals() const { return now_.refusals; }
 
   const VectorClock& shared_clock() const { return now_.shared_clock; }
+  /// Those that have had this folder open, or the one that it was copied from.
+  const std::set<ReplicaId>& own_replicas() const { return own_replicas_; }
 
   /// `make` returns the edits that it has made to shared data.
   void edit(const std::function<std::vector<SharedEdit>(engine::Draft&)>& make, WallTime now);
@@ -56,6 +58,7 @@ class CheckedDevice final : public DeviceHost {
   std::size_t kept_terms_;
   bool is_watching_;
   ReplicaId replica_;
+  std::set<ReplicaId> own_replicas_;
   State now_;
   State committing_;
   State on_disk_;

@@ -23,19 +23,30 @@ VectorClock CheckedRoom::shared_clock() {
 }
 
 void CheckedRoom::receive(engine::LinkId link, engine::Message message, WallTime now) {
+  const bool is_from_reader = readers_.contains(link);
   if (const auto* batch = std::get_if<engine::Pushes>(&message)) {
-    for (const rebase::PushPtr& push : batch->pushes) expect_ruling_on(*push);
+    for (const rebase::PushPtr& push : batch->pushes) {
+      require(!is_from_reader || readers_.at(link).contains(push->dot.replica),
+              "a reader sent a push that it only carries");
+      expect_ruling_on(*push, is_from_reader);
+    }
   }
+  const Digest shared = node().shared().digest();
   const Term term = node().confirmed().position().term;
   RoomHost::receive(link, std::move(message), now);
+  require(!is_from_reader || node().shared().digest() == shared, "a reader changed shared data");
   if (node().confirmed().position().term != term)
     ++chronicle_.coverage["term to outrank a lost history"];
   check_against_ledger();
 }
 
-void CheckedRoom::expect_ruling_on(const rebase::Push& push) {
+void CheckedRoom::expect_ruling_on(const rebase::Push& push, bool is_from_reader) {
   if (ledger_.outcomes.contains(push.dot)) {
     ++chronicle_.coverage["push that came twice"];
+    return;
+  }
+  if (is_from_reader) {
+    ledger_.decide(push, ledger_.records, Reason::read_only, ++last_serial_);
     return;
   }
   for (const Dot earlier : chronicle_.built_on.at(push.dot)) {

@@ -14,6 +14,10 @@ class CheckedRoom final : public RoomHost {
   /// Checks its shared data against the model, too.
   VectorClock shared_clock();
   void switch_rule_off() { has_rule_ = false; }
+  /// The device on that link may only read, and `own` are its replicas.
+  void note_reader(engine::LinkId link, std::set<ReplicaId> own) {
+    readers_[link] = std::move(own);
+  }
 
   void receive(engine::LinkId link, engine::Message message, WallTime now) override;
   void begin_round(SteadyTime now) override;
@@ -30,12 +34,13 @@ class CheckedRoom final : public RoomHost {
  private:
   using Saved = std::shared_ptr<const Ledger>;
 
-  void expect_ruling_on(const rebase::Push& push);
+  void expect_ruling_on(const rebase::Push& push, bool is_from_reader);
   void check_against_ledger();
   void resume_from(const Saved& saved);
 
   Chronicle& chronicle_;
   bool has_rule_ = true;
+  std::map<engine::LinkId, std::set<ReplicaId>> readers_;
   std::uint64_t last_serial_ = 0;
   Ledger ledger_;
   std::optional<std::pair<Position, Saved>> committing_;

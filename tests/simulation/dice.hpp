@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/ids.hpp"
+#include "engine/replica_proof.hpp"
 
 namespace ferry::simulation {
 
@@ -18,6 +19,7 @@ class Dice {
   }
   bool one_in(std::size_t odds) { return below(odds) == 0; }
   ReplicaId replica() { return ReplicaId{engine_() | 1U}; }
+  engine::ReplicaProof proof() { return engine::ReplicaProof{engine_()}; }
 
   template <class Items>
   auto& pick(Items& items) {

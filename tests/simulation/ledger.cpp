@@ -51,7 +51,12 @@ void Ledger::rule_on(const rebase::Push& push, bool has_rule, std::uint64_t seri
     if (guard.breach(find_in(records, guard.id))) reason = Reason::guard_failed;
   }
   const bool is_discarded = reason == Reason::rule || reason == Reason::guard_failed;
-  commit(is_discarded ? records : next, serial);
+  decide(push, is_discarded ? records : next, reason, serial);
+}
+
+void Ledger::decide(const rebase::Push& push, Records next, std::optional<Reason> reason,
+                    std::uint64_t serial) {
+  commit(std::move(next), serial);
 
   for (Dot dot = push.dot; dot.counter > Counter{} && !outcomes.contains(dot);
        dot.counter = Counter{raw(dot.counter) - 1}) {

@@ -29,6 +29,8 @@ struct Ledger {
   std::map<Dot, std::optional<Reason>> outcomes;
 
   void rule_on(const rebase::Push& push, bool has_rule, std::uint64_t serial);
+  void decide(const rebase::Push& push, Records next, std::optional<Reason> reason,
+              std::uint64_t serial);
   void commit(Records next, std::uint64_t serial);
 };
 

@@ -20,6 +20,8 @@ constexpr std::array paths = {"altered",
 
                               "pruned tombstones",
                               "push that came twice",
+                              "read_only",
+                              "reader that carries pushes",
                               "recent rulings",
                               "record_missing",
                               "records kept from a restore",

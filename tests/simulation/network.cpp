@@ -6,10 +6,11 @@ namespace ferry::simulation {
 
 using engine::LinkId;
 
-LinkId Network::link(Host& one, Host& other) {
+LinkId Network::link(Host& one, Host& other, const std::optional<Grant>& grant) {
   const LinkId id = last_link_ = successor(last_link_);
   const auto end_at = [&](Host& near, Host& far) {
-    near.node().open_link(id, far.node().role());
+    near.node().open_link(id, far.node().role(),
+                          near.node().role() == engine::Role::room ? grant : std::nullopt);
     return End{&near, engine::Channel(near.node().role(), chunking_)};
   };
   links_.emplace(id, std::array{end_at(one, other), end_at(other, one)});

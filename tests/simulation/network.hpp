@@ -26,7 +26,8 @@ class Network {
   WallTime now() const { return now_; }
   void pass_time(WallTime time) { now_ += time; }
 
-  engine::LinkId link(Host& one, Host& other);
+  /// A room at either end gives the other that grant.
+  engine::LinkId link(Host& one, Host& other, const std::optional<Grant>& grant = {});
   std::vector<engine::LinkId> links() const;
   Host& host_at(engine::LinkId link, std::size_t end) { return *links_.at(link)[end].host; }
   /// Frames that are on their way are lost.

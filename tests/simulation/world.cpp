@@ -81,7 +81,9 @@ void World::step() {
     partition();
   } else if (roll < 182) {
     network_.isolate(device);
-    device.restart(dice_.replica(), network_.now());
+    const engine::ReplicaProof proof = dice_.proof();
+    device.restart(replica_proven_by(proof), network_.now());
+    device.node().set_proof(proof);
   } else if (roll < 184 && devices_.size() < most_devices) {
     add_device(&device);
   } else if (roll < 190) {
@@ -178,7 +180,15 @@ void World::link_at_random() {
   if (&device == &other || (is_roomless_ && &other == &room_) ||
       is_cut_off(device) != is_cut_off(other))
     return;
-  network_.link(device, other);
+  if (&other == &room_ && dice_.one_in(4)) {
+    link_as_reader(device);
+  } else {
+    network_.link(device, other);
+  }
+}
+
+void World::link_as_reader(CheckedDevice& device) {
+  room_.note_reader(network_.link(device, room_, Grant{"reader", true}), device.own_replicas());
 }
 
 void World::partition() {
@@ -197,9 +207,10 @@ bool World::is_cut_off(const Host& host) const {
 }
 
 void World::add_device(CheckedDevice* original) {
-  const ReplicaId replica = dice_.replica();
-  devices_.push_back(
-      std::make_unique<CheckedDevice>(chronicle_, replica, tuning_, !dice_.one_in(4), original));
+  const engine::ReplicaProof proof = dice_.proof();
+  devices_.push_back(std::make_unique<CheckedDevice>(chronicle_, replica_proven_by(proof), tuning_,
+                                                     !dice_.one_in(4), original));
+  devices_.back()->node().set_proof(proof);
   if (original != nullptr) ++chronicle_.coverage["copied folder"];
 }
 
@@ -248,12 +259,28 @@ void World::work_offline_as_a_group() {
   }
   settle([this] { link_devices_in_a_line(); });
   const Records seen = devices_.front()->view();
+  carry_as_a_reader();
   settle([this] {
     link_devices_in_a_line();
     network_.link(any_device(), room_);
   });
   require(room_.records() == seen, "G4: the room did not commit what the group saw");
   check_all_equal_room();
+}
+
+/// A newcomer that may only read takes all of the group's work to the room.
+void World::carry_as_a_reader() {
+  if (!dice_.one_in(2)) return;
+  const Position position = room_.node().confirmed().position();
+  const VectorClock shared = room_.shared_clock();
+  add_device(nullptr);
+  settle([this] {
+    link_devices_in_a_line();
+    link_as_reader(*devices_.back());
+  });
+  require(room_.node().confirmed().position() == position && room_.shared_clock() == shared,
+          "a reader changed the room");
+  if (devices_.back()->has_pending()) ++chronicle_.coverage["reader that carries pushes"];
 }
 
 /// Starts again on fresh links whenever one closes, as real devices do.

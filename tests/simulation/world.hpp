@@ -28,6 +28,8 @@ class World {
   void carry_by_hand(CheckedDevice& device);
   void show_presence(CheckedDevice& device);
   void link_at_random();
+  void link_as_reader(CheckedDevice& device);
+  void carry_as_a_reader();
   void partition();
   void add_device(CheckedDevice* original);
   void befall_room();

@@ -111,6 +111,8 @@ inline constexpr std::chrono::milliseconds ping_interval{5'000};
 inline constexpr std::chrono::milliseconds handshake_time{10'000};
 /// A link that has been silent for this long has missed four pings, and is closed.
 inline constexpr std::chrono::milliseconds idle_time{20'000};
+/// A link whose other side has taken nothing of what waits for it for this long is closed.
+inline constexpr std::chrono::milliseconds stall_time{30'000};
 /// The wait before a reconnect doubles from the first of these to the second, with jitter.
 inline constexpr std::chrono::milliseconds first_retry_delay{100};
 inline constexpr std::chrono::milliseconds longest_retry_delay{5'000};
@@ -122,6 +124,21 @@ inline constexpr std::chrono::milliseconds closing_time{1'000};
 inline constexpr std::chrono::milliseconds accept_retry_delay{100};
 /// The room sends to each recipient at most 60 times a second.
 inline constexpr std::chrono::microseconds room_batch_interval{16'667};
+
+// Access. `ServerLimits` starts from the first three.
+
+/// Each client of a server takes a file descriptor, and memory for its queue.
+inline constexpr std::size_t connections = 20'000;
+/// Each room in memory has caches of its own.
+inline constexpr std::size_t loaded_rooms = 20'000;
+/// What one user may send one room. A drag makes 60 pushes a second.
+inline constexpr std::size_t pushes_per_second = 20'000;
+/// That rate is an average over this long, so a device's largest backlog passes at once.
+inline constexpr std::chrono::seconds push_rate_window{100};
+/// A reader proves the replicas of each batch of its pushes, and a batch has fewer than this.
+inline constexpr std::size_t proofs = 65'536;
+/// Whoever holds one token can guess at the secret that signed it, with nobody to notice.
+inline constexpr std::size_t shortest_secret_bytes = 16;
 
 // Stores.
 

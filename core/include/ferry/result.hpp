@@ -28,6 +28,7 @@ enum class ErrorCode : std::uint8_t {
   closed = 13,       ///< The document or server has been closed.
   misuse = 14,       ///< The call is not allowed here, such as a flush inside a transaction.
   internal = 15,     ///< Memory or threads ran out, or Ferry has a fault.
+  denied = 16,       ///< The room does not let this token in, or does not let it do that.
 };
 
 /// The name of the code as it is spelled above.

@@ -35,8 +35,11 @@ struct DocumentOptions {
 };
 
 struct ConnectOptions {
-  /// Asked before each attempt, on the network thread, for a bearer token to send.
+  /// Asked for a token before each attempt, on a thread of its own. It may take its time, though
+  /// `close` waits for it. If it throws, the attempt fails and another follows.
   std::function<std::string()> token;
+  /// For `wss://`: a PEM file of the authorities to trust, in place of the system's.
+  std::filesystem::path ca_file;
 };
 
 struct PeerOptions {
@@ -127,8 +130,9 @@ class Document {
 
   // Links. Each returns at once, and keeps trying in the background.
 
-  /// Joins the room at `ws://HOST:PORT/rooms/NAME`, in place of any earlier address. A document
-  /// belongs to the first room that it meets, and refuses a room of another name.
+  /// Joins the room at `ws[s]://HOST:PORT/rooms/NAME`, in place of any earlier address. A document
+  /// belongs to the first room that it meets, and refuses a room of another name. If the room
+  /// refuses its token, it stops trying until this is called again.
   Result<> connect(std::string_view url, ConnectOptions options = {});
   /// Leaves the room.
   Result<> disconnect();

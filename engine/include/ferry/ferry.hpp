@@ -1,6 +1,7 @@
 #pragma once
 
 // All of Ferry's public interface.
+#include <ferry/access.hpp>
 #include <ferry/document.hpp>
 #include <ferry/json.hpp>
 #include <ferry/limits.hpp>

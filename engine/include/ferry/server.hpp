@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -10,7 +11,9 @@
 #include <string_view>
 #include <vector>
 
+#include <ferry/access.hpp>
 #include <ferry/events.hpp>
+#include <ferry/limits.hpp>
 #include <ferry/result.hpp>
 #include <ferry/status.hpp>
 #include <ferry/transaction.hpp>
@@ -27,7 +30,7 @@ class ServerCore;
 struct Proposal {
   std::string_view room;
   std::string_view author;   ///< Who made it, as the push claims.
-  std::string_view carrier;  ///< Whose link it came over.
+  std::string_view carrier;  ///< Whose link it came over, as `authenticate` named them.
   const RecordsDiff& records;
 };
 
@@ -38,9 +41,27 @@ struct Proposal {
 /// `Room`.
 using Rule = std::function<void(const Proposal& proposal, Transaction& room)>;
 
+/// Past one of these a client is told so, keeps its work, and tries again later.
+struct ServerLimits {
+  std::size_t connections = limits::connections;
+  /// The rooms that clients may bring into memory at once.
+  std::size_t rooms = limits::loaded_rooms;
+  /// From one user to one room, averaged over 100 s. Any other message counts as a push too.
+  std::size_t pushes_per_second = limits::pushes_per_second;
+};
+
 struct ServerOptions {
   /// `HOST:PORT`. Port 0 picks a free one.
   std::string listen = "127.0.0.1:0";
+  /// Without it anyone may write, so the server listens only on loopback and refuses pages from
+  /// other hosts. <ferry/token.hpp> has a check of JWTs to call here.
+  Authenticator authenticate;
+  /// Lifts those two restrictions.
+  bool insecure = false;
+  /// PEM files of a certificate with its chain, and of its key. With them, it serves `wss://`.
+  std::filesystem::path tls_certificate;
+  std::filesystem::path tls_key;
+  ServerLimits limits;
   Rule rule;
   /// A room with no clients and no `Room` leaves memory after this long.
   std::chrono::milliseconds unload_after = std::chrono::seconds(30);
@@ -86,7 +107,8 @@ class Room {
   std::shared_ptr<engine::HostedRoom> room_;
 };
 
-/// Hosts rooms at `ws://HOST:PORT/rooms/NAME`, all in one store. Any thread may call it.
+/// Hosts rooms at `/rooms/NAME`, all in one store, and answers `/healthz` and `/metrics`.
+/// Any thread may call it.
 /// A room's name has 1 to 128 letters, digits and `-_.~:@`, and does not start with a dot.
 class Server {
  public:
@@ -101,8 +123,12 @@ class Server {
   /// Flushes every room, ends all links and frees the folder.
   Result<> close();
 
-  /// `ws://HOST:PORT`, with the port that was picked.
+  /// `ws://HOST:PORT` or `wss://HOST:PORT`, with the port that was picked.
   std::string url() const;
+
+  /// Asks `authenticate` again about each client, and ends the links of those that it now denies or
+  /// grants something else. Call it after revoking a token.
+  Result<> recheck_access();
 
   /// Loads a room. It exists on first use.
   Result<Room> room(std::string_view name);

@@ -37,6 +37,9 @@ struct Status {
   RoomState room = RoomState::offline;
   std::string room_name;    ///< The room that this document belongs to; empty until it meets one.
   std::uint64_t peers = 0;  ///< Devices with a live link to this one.
+  /// The room is online, and lets this device only read. It refuses the device's own pushes, and
+  /// is sent neither shared data nor the pushes that the device carries, which stay pending.
+  bool read_only = false;
 
   std::optional<Error> room_error;     ///< Why the room is not online, if it has been tried.
   std::optional<Error> peer_error;     ///< Why a peer link last failed, until one succeeds.

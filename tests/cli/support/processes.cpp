@@ -13,11 +13,13 @@ constexpr std::string_view peer_key = "sixteen characters or more";
 
 }  // namespace
 
-ServeProcess::ServeProcess(const std::filesystem::path& data, const std::string& address)
-    : Running({"serve", "--data", data, "--listen", address}) {
+ServeProcess::ServeProcess(const std::filesystem::path& data, const std::string& address,
+                           const Arguments& options)
+    : Running(joined({"serve", "--data", data, "--listen", address}, options)) {
   const std::string line = read_line();
-  REQUIRE_THAT(line, Catch::Matchers::Matches(R"(listening ws://127\.0\.0\.1:[1-9][0-9]*)"));
+  REQUIRE_THAT(line, Catch::Matchers::Matches(R"(listening wss?://127\.0\.0\.1:[1-9][0-9]*)"));
   address_ = line.substr(line.rfind('/') + 1);
+  root_url_ = line.substr(line.find(' ') + 1);
 }
 
 Value RpcProcess::exchange(std::string_view line) {

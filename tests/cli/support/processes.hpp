@@ -14,15 +14,14 @@ namespace ferry::test {
 class ServeProcess : public Running {
  public:
   explicit ServeProcess(const std::filesystem::path& data,
-                        const std::string& address = "127.0.0.1:0");
+                        const std::string& address = "127.0.0.1:0", const Arguments& options = {});
 
   const std::string& address() const { return address_; }
-  std::string url(const std::string& room = "site") const {
-    return "ws://" + address_ + "/rooms/" + room;
-  }
+  std::string url(const std::string& room = "site") const { return root_url_ + "/rooms/" + room; }
 
  private:
   std::string address_;
+  std::string root_url_;
 };
 
 /// `ferry rpc`, and a client for it.

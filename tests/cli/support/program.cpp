@@ -21,6 +21,11 @@ Arguments for_env(const Arguments& arguments, const Setup& setup) {
 
 }  // namespace
 
+Arguments joined(Arguments first, const Arguments& more) {
+  first.insert(first.end(), more.begin(), more.end());
+  return first;
+}
+
 std::ostream& operator<<(std::ostream& out, const Ended& ended) {
   constexpr std::size_t shown = 2'000;
   return out << "status " << ended.status << "\noutput: " << ended.output.substr(0, shown)

@@ -20,6 +20,8 @@ namespace ferry::test {
 
 using Arguments = std::vector<std::string>;
 
+Arguments joined(Arguments first, const Arguments& more);
+
 /// Only a hang takes this long, even under a sanitizer.
 inline constexpr std::chrono::milliseconds patience = std::chrono::minutes(2);
 
