@@ -4,6 +4,7 @@ project(ferry VERSION 0.1.0 DESCRIPTION "An offline-first sync engine" LANGUAGES
 option(FERRY_BUILD_PROGRAM "Build the ferry program" ${PROJECT_IS_TOP_LEVEL})
 option(FERRY_BUILD_TESTS "Build the tests, the simulator and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(FERRY_BUILD_TOKEN "Build ferry::token, which needs libjwt" ${PROJECT_IS_TOP_LEVEL})
+option(FERRY_MDNS "Find peers by multicast DNS, which needs avahi-core" ON)
 option(FERRY_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
 set(CMAKE_CXX_EXTENSIONS OFF)

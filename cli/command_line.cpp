@@ -23,6 +23,7 @@ struct Arguments {
   ServeOptions serve;
   TokenOptions token;
   SyncOptions sync;
+  LanCommandOptions lan;
   std::string json;
   std::string id;
   std::string file;
@@ -203,6 +204,31 @@ Examples:
   ferry sync tasks ws://127.0.0.1:7400/rooms/site-7 --watch)");
 }
 
+void add_lan(CLI::App& app, Arguments& in) {
+  LanCommandOptions& options = in.lan;
+  CLI::App& lan = add_command(app, in, "lan", "Find devices nearby, and sync with them", [&in] {
+    if (in.lan.key.empty() && in.lan.key_file.empty()) {
+      throw WrongCall(R"(--key or --key-file is required (see "ferry lan --help"))");
+    }
+    run_lan(in.target, in.lan);
+  });
+  add_folder_and_user(lan, in);
+  CLI::Option* key =
+      add_text(lan, "--key", options.key, "The devices' shared key, of 16 characters or more");
+  add_file(lan, "--key-file", options.key_file, "Holds the key, which keeps it out of ps")
+      ->excludes(key->type_name("KEY"));
+  add_text(lan, "--listen", options.address, "Where to listen; by default a free port, everywhere")
+      ->type_name("IP:PORT");
+  lan.add_option("--dial", options.peers, "Also dial this peer, as where multicast is not allowed")
+      ->type_name("HOST:PORT")
+      ->allow_extra_args(false);
+  lan.footer(R"(Prints each change as it arrives, and runs until it is interrupted.
+
+Examples:
+  ferry key > team.key
+  ferry lan tasks --key-file team.key)");
+}
+
 void add_status(CLI::App& app, Arguments& in) {
   CLI::App& status = add_command(app, in, "status", "Show pending work, refusals, position, size",
                                  [&in] { run_status(in.target, in.as_json); });
@@ -273,7 +299,7 @@ void describe_program(CLI::App& app, Arguments& in) {
   ferry sync tasks ws://127.0.0.1:7400/rooms/site-7
 
 "ferry COMMAND --help" says more about each.)");
-  for (const auto add : {add_serve, add_token, add_key, add_put, add_get, add_rm, add_sync,
+  for (const auto add : {add_serve, add_token, add_key, add_put, add_get, add_rm, add_sync, add_lan,
                          add_status, add_import, add_export, add_demo, add_rpc}) {
     add(app, in);
   }

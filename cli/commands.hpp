@@ -3,6 +3,7 @@
 #include <chrono>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <ferry/server.hpp>
 
@@ -32,6 +33,13 @@ struct TokenOptions {
   Seconds ttl = std::chrono::hours(1);
 };
 
+struct LanCommandOptions {
+  std::string key;
+  std::string key_file;
+  std::string address;
+  std::vector<std::string> peers;  ///< Addresses to dial, beside those that are found.
+};
+
 struct SyncOptions {
   std::string url;
   RoomAccess access;
@@ -47,6 +55,7 @@ void run_put(const Target& target, const std::string& json);
 void run_get(const Target& target, const std::string& id);
 void run_rm(const Target& target, const std::string& id);
 void run_sync(const Target& target, const SyncOptions& options);
+void run_lan(const Target& target, const LanCommandOptions& options);
 void run_status(const Target& target, bool as_json);
 void run_import(const Target& target, const std::string& file);
 void run_export(const Target& target);

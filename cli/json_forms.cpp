@@ -37,6 +37,7 @@ Value json_form(const Status& status) {
           {"peers", status.peers},
           {"room_error", error_or_null(status.room_error)},
           {"peer_error", error_or_null(status.peer_error)},
+          {"lan_error", error_or_null(status.lan_error)},
           {"storage_error", error_or_null(status.storage_error)},
           {"bytes_sent", status.bytes_sent},
           {"bytes_received", status.bytes_received},

@@ -3,11 +3,11 @@ ferry_add_layer(engine
     # The link protocol, which does no I/O.
     channel.cpp device_node.cpp messages.cpp node.cpp record_feed.cpp room_name.cpp
     room_node.cpp saved_document.cpp
-    reader_screen.cpp replica_proof.cpp
+    lan_plan.cpp reader_screen.cpp replica_proof.cpp
     # What runs it on threads, sockets and disks.
     app_link.cpp dispatcher.cpp document_core.cpp driver.cpp hosted_room.cpp peer_links.cpp room_link.cpp
     runtime.cpp server_core.cpp wire.cpp
-    doorkeeper.cpp room_clients.cpp server_metrics.cpp
+    doorkeeper.cpp lan.cpp room_clients.cpp server_metrics.cpp
     # The public classes.
     access.cpp document.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
   USES core crdt rebase persist net
@@ -20,5 +20,5 @@ add_library(ferry::ferry ALIAS ferry)
 target_compile_features(ferry INTERFACE cxx_std_20)
 target_include_directories(ferry INTERFACE
   ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/crdt/include
-  ${PROJECT_SOURCE_DIR}/rebase/include include)
+  ${PROJECT_SOURCE_DIR}/rebase/include ${PROJECT_SOURCE_DIR}/net/include include)
 target_link_libraries(ferry INTERFACE tl::expected $<LINK_ONLY:ferry_engine>)

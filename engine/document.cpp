@@ -111,6 +111,10 @@ Result<> Document::dial(std::string_view address, const PeerOptions& options) {
   return call(core_, &Core::dial, address, options);
 }
 
+Result<std::uint16_t> Document::join_lan(const LanOptions& options) {
+  return call(core_, &Core::join_lan, options);
+}
+
 Result<> Document::hang_up() { return call(core_, &Core::hang_up); }
 
 Result<> Document::wait_for_room(milliseconds timeout) {

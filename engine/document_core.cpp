@@ -41,7 +41,7 @@ DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions opt
       node_(runtime_.storage(), replica_proven_by(proof_), std::chrono::steady_clock::now()),
       driver_(runtime_, gate_, node_, *this),
       room_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
-      peers_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
+      peers_(runtime_, gate_, driver_, node_, [this] { on_links_changed(); }),
       signals_(runtime_) {
   node_.set_proof(proof_);
   if (!options.user.empty()) node_.set_user(options.user);
@@ -249,6 +249,20 @@ void DocumentCore::dial(std::string_view address, const PeerOptions& options) {
   change_links([&] { peers_.dial(parsed, key); });
 }
 
+std::uint16_t DocumentCore::join_lan(const LanOptions& options) {
+  std::optional<net::Address> address;
+  if (!options.address.empty()) address = net::parse_address(options.address);
+  if (address && address->host == "localhost") address->host = "127.0.0.1";
+  if (address && !net::is_ip_address(address->host)) {
+    fail(ErrorCode::invalid, "only an IP address can be announced, not {}",
+         in_quotes(address->host));
+  }
+  const net::PeerKey key = net::derive_peer_key(options.key);
+  std::uint16_t port = 0;
+  change_links([&] { port = peers_.join_lan(address, key, options.discovery); });
+  return port;
+}
+
 void DocumentCore::hang_up() {
   change_links([this] { peers_.hang_up(); });
 }
@@ -278,7 +292,7 @@ void DocumentCore::wait_for_peers(std::chrono::milliseconds timeout) {
         fail(ErrorCode::network, "the document is neither dialling nor listening");
       return !peers_.is_starting() && node_.is_answered(Role::device, probe);
     });
-    if (!is_done) time_out("peers", peers_.error());
+    if (!is_done) time_out("peers", peers_.error() ? peers_.error() : peers_.lan_error());
   }
 }
 
@@ -317,6 +331,7 @@ Status DocumentCore::status_without_bytes() {
                 .read_only = node_.is_reader(),
                 .room_error = room_.error(),
                 .peer_error = peers_.error(),
+                .lan_error = peers_.lan_error(),
                 .storage_error = driver_.storage_error()};
   if (!status.storage_error && node_.needs_repair()) {
     status.storage_error = {ErrorCode::damaged,

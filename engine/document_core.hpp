@@ -63,6 +63,7 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
   void disconnect();
   std::uint16_t listen(std::string_view address, const PeerOptions& options);
   void dial(std::string_view address, const PeerOptions& options);
+  std::uint16_t join_lan(const LanOptions& options);
   void hang_up();
   void wait_for_room(std::chrono::milliseconds timeout);
   void wait_for_peers(std::chrono::milliseconds timeout);

@@ -50,6 +50,9 @@ class Node {
   virtual ~Node() = default;
 
   virtual Role role() const = 0;
+  ReplicaId replica() const { return replica_; }
+  /// Who has said hello on a link.
+  ReplicaId replica_at(LinkId id) const { return links_.at(id).replica; }
   crdt::Lane& shared() { return shared_; }
   crdt::PresenceTable& presence() { return presence_; }
 
@@ -112,7 +115,6 @@ class Node {
     std::vector<Update> updates;
   };
 
-  ReplicaId replica() const { return replica_; }
   std::size_t batch_bytes() const { return batch_bytes_; }
   bool is_watching() const { return watching_.changes; }
   Tables& tables() { return tables_; }

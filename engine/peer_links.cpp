@@ -1,20 +1,52 @@
 #include "engine/peer_links.hpp"
 
 #include <algorithm>
+#include <chrono>
+#include <utility>
+#include "core/failure.hpp"
 
 namespace ferry::engine {
 namespace {
 
+using Way = LinkedPeer::Way;
+
 constexpr std::string_view peer_path = "/peer";
+/// The query of a dialler that discovery has sent.
+constexpr std::string_view found_query = "lan";
 
 }  // namespace
 
 bool PeerLinks::is_starting() const {
-  return std::ranges::any_of(dials_, [](const auto& entry) { return !entry.second.has_tried; });
+  return std::ranges::any_of(dials_, [](const auto& entry) { return !entry.second.has_tried; }) ||
+         (lan_ && lan_->is_starting());
 }
 
 std::uint16_t PeerLinks::listen(const net::Address& address, const net::PeerKey& key) {
-  auto listener = std::make_unique<net::Listener>(
+  auto listener = new_listener(address, key);
+  const auto held = gate_.lock();
+  return listeners_.emplace_back(std::move(listener))->port();
+}
+
+std::uint16_t PeerLinks::join_lan(std::optional<net::Address> address, const net::PeerKey& key,
+                                  std::shared_ptr<Discovery> discovery) {
+  const auto held = gate_.lock();
+  leave_lan();
+  if (!address) {
+    // That takes IPv4 too, but not every system has IPv6.
+    lan_listener_ = attempt([&] { return new_listener({"::"}, key); }).value_or(nullptr);
+    address = {lan_listener_ ? "::" : "0.0.0.0"};
+  }
+  if (!lan_listener_) lan_listener_ = new_listener(*address, key);
+  address->port = lan_listener_->port();
+  lan_ =
+      std::make_unique<Lan>(runtime_, *this, key, node_.replica(), *address, std::move(discovery));
+  on_change_();
+  return address->port;
+}
+
+std::unique_ptr<net::Listener> PeerLinks::new_listener(const net::Address& address,
+                                                       const net::PeerKey& key) {
+  return std::make_unique<net::Listener>(
       runtime_.loop(),
       net::ListenOptions{
           .address = address,
@@ -22,15 +54,16 @@ std::uint16_t PeerLinks::listen(const net::Address& address, const net::PeerKey&
           .answer = [this](const net::Request& request) { return answer(request); },
           .on_failure = [this](const Error& why) { report(why); },
       });
-  const auto held = gate_.lock();
-  return listeners_.emplace_back(std::move(listener))->port();
 }
 
 net::Reply PeerLinks::answer(const net::Request& request) {
   if (auto refusal = net::refusal_unless_ferry(request)) return *refusal;
   if (request.path != peer_path) return net::Page{net::HttpStatus::not_found, "this is a peer"};
-  return net::Upgrade{
-      [this](auto connection) { attach(std::move(connection), [](const Error& /*why*/) {}); }};
+  const Way way = request.query == found_query ? Way::accepted : Way::by_app;
+  return net::Upgrade{[this, way](auto connection) {
+    const LinkId link = attach_for(std::move(connection), {way});
+    if (way == Way::accepted && found_.size() > limits::lan_links) close_spare(link);
+  }};
 }
 
 void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
@@ -38,6 +71,7 @@ void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
   Dial& dial = dials_[net::to_string(address)];
   if (dial.dialer && dial.key == key) return;
   driver_.detach(dial.link);
+  linked_.erase(dial.link);
   net::DialOptions options{
       .url = {address, std::string(peer_path)},
       .tls = net::Tls::with_key(key, net::TlsRole::dialer),
@@ -61,26 +95,79 @@ void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
 
 void PeerLinks::hang_up() {
   const auto held = gate_.lock();
+  leave_lan();
   driver_.detach_all(Role::device);
+  linked_.clear();
   listeners_.clear();
   dials_.clear();
   report(std::nullopt);
 }
 
+void PeerLinks::leave_lan() {
+  lan_.reset();
+  lan_listener_.reset();
+  for (const LinkId link : std::exchange(found_, {})) {
+    driver_.detach(link);
+    linked_.erase(link);
+  }
+  on_change_();
+}
+
 LinkId PeerLinks::attach(std::unique_ptr<net::Connection> connection,
                          std::function<void(const Error& why)> after_close) {
-  const std::string name = "peer " + connection->remote_address() + ": ";
-  return driver_.attach(std::move(connection), Role::device,
-                        {.on_greeted =
-                             [this, name] {
-                               runtime_.log(LogLevel::info, name + "linked");
-                               report(std::nullopt);
-                             },
-                         .on_closed =
-                             [this, name, after_close = std::move(after_close)](const Error& why) {
-                               report(Error{why.code, name + why.message});
-                               after_close(why);
-                             }});
+  return attach_for(std::move(connection), {.after_close = std::move(after_close)});
+}
+
+net::Url PeerLinks::url_of_found(const net::Address& address) {
+  return {address, std::string(peer_path), std::string(found_query)};
+}
+
+void PeerLinks::attach_found(std::unique_ptr<net::Connection> connection, Met on_met) {
+  attach_for(std::move(connection), {Way::dialled, std::move(on_met)});
+}
+
+void PeerLinks::close_spare(LinkId link) {
+  driver_.dismiss(link, {ErrorCode::closed, "the link is not needed"});
+}
+
+LinkId PeerLinks::attach_for(std::unique_ptr<net::Connection> connection, Purpose purpose) {
+  const auto link =
+      std::make_shared<Attached>(Attached{std::move(purpose), connection->remote_address()});
+  link->id =
+      driver_.attach(std::move(connection), Role::device,
+                     {.on_greeted = [this, link] { on_greeted(*link); },
+                      .on_closed = [this, link](const Error& why) { on_closed(*link, why); }});
+  if (link->purpose.way != Way::by_app) found_.insert(link->id);
+  return link->id;
+}
+
+void PeerLinks::on_greeted(const Attached& link) {
+  const ReplicaId replica = node_.replica_at(link.id);
+  const Way way = link.purpose.way;
+  const std::string host =
+      way == Way::by_app ? "" : link.address.substr(0, link.address.rfind(':'));
+  linked_[link.id] = {replica, way, host.starts_with('[') ? host.substr(1, host.size() - 2) : host,
+                      std::chrono::steady_clock::now()};
+  runtime_.log(LogLevel::info, fmt::format("peer {}: linked", link.address));
+  if (link.purpose.on_met) link.purpose.on_met(replica);
+  if (lan_) lan_->on_linked();
+  report(std::nullopt);
+}
+
+void PeerLinks::on_closed(const Attached& link, const Error& why) {
+  found_.erase(link.id);
+  if (const auto ended = linked_.extract(link.id)) {
+    if (lan_) lan_->on_unlinked(ended.mapped());
+  } else if (link.purpose.on_met) {
+    link.purpose.on_met(std::nullopt);
+  }
+  const std::string news = fmt::format("peer {}: {}", link.address, why.message);
+  if (link.purpose.way != Way::by_app && why.code == ErrorCode::closed) {
+    runtime_.log(LogLevel::debug, news);
+  } else {
+    report(Error{why.code, news});
+  }
+  if (link.purpose.after_close) link.purpose.after_close(why);
 }
 
 void PeerLinks::report(std::optional<Error> error) {

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <set>
+
 #include "engine/driver.hpp"
+#include "engine/lan.hpp"
 #include "net/dialer.hpp"
 #include "net/listener.hpp"
 
@@ -11,20 +14,42 @@ namespace ferry::engine {
 class PeerLinks {
  public:
   /// `on_change` is called with the gate locked.
-  PeerLinks(Runtime& runtime, Gate& gate, Driver& driver, std::function<void()> on_change)
-      : runtime_(runtime), gate_(gate), driver_(driver), on_change_(std::move(on_change)) {}
+  PeerLinks(Runtime& runtime, Gate& gate, Driver& driver, Node& node,
+            std::function<void()> on_change)
+      : runtime_(runtime),
+        gate_(gate),
+        driver_(driver),
+        node_(node),
+        on_change_(std::move(on_change)) {}
 
-  bool is_active() const { return !listeners_.empty() || !dials_.empty(); }
+  bool is_active() const { return !listeners_.empty() || !dials_.empty() || lan_; }
   /// Whether some dialer has yet to finish its first attempt.
   bool is_starting() const;
   const std::optional<Error>& error() const { return error_; }
+  std::optional<Error> lan_error() const { return lan_ ? lan_->error() : std::nullopt; }
 
   std::uint16_t listen(const net::Address& address, const net::PeerKey& key);
   void dial(const net::Address& address, const net::PeerKey& key);
+  /// Listens and discovers, in place of any earlier call. With no address, it listens everywhere.
+  std::uint16_t join_lan(std::optional<net::Address> address, const net::PeerKey& key,
+                         std::shared_ptr<Discovery> discovery);
   /// Links to a peer over a connection that has been made.
   LinkId attach(std::unique_ptr<net::Connection> connection,
                 std::function<void(const Error& why)> after_close);
   void hang_up();
+
+  // For the `Lan`.
+
+  /// Hears who said hello on a link, or nothing if it closed first.
+  using Met = std::function<void(std::optional<ReplicaId> replica)>;
+
+  static net::Url url_of_found(const net::Address& address);
+  Gate::Lock lock() { return gate_.lock(); }
+  const LinkedPeers& linked() const { return linked_; }
+  void attach_found(std::unique_ptr<net::Connection> connection, Met on_met);
+  void close_spare(LinkId link);
+  void report(std::optional<Error> error);
+  void note_change() { on_change_(); }
 
  private:
   struct Dial {
@@ -34,15 +59,36 @@ class PeerLinks {
     bool has_tried = false;
   };
 
+  struct Purpose {
+    LinkedPeer::Way way = LinkedPeer::Way::by_app;
+    Met on_met;
+    std::function<void(const Error& why)> after_close;
+  };
+
+  struct Attached {
+    Purpose purpose;
+    std::string address;
+    LinkId id{};
+  };
+
+  std::unique_ptr<net::Listener> new_listener(const net::Address& address, const net::PeerKey& key);
   net::Reply answer(const net::Request& request);
-  void report(std::optional<Error> error);
+  LinkId attach_for(std::unique_ptr<net::Connection> connection, Purpose purpose);
+  void on_greeted(const Attached& link);
+  void on_closed(const Attached& link, const Error& why);
+  void leave_lan();
 
   Runtime& runtime_;
   Gate& gate_;
   Driver& driver_;
+  Node& node_;
   std::function<void()> on_change_;
   std::vector<std::unique_ptr<net::Listener>> listeners_;
   std::map<std::string, Dial> dials_;  ///< By address.
+  LinkedPeers linked_;
+  std::set<LinkId> found_;  ///< The links that discovery has brought about, greeted or not.
+  std::unique_ptr<net::Listener> lan_listener_;
+  std::unique_ptr<Lan> lan_;
   std::optional<Error> error_;
 };
 

@@ -123,6 +123,11 @@ Url parse_url(std::string_view text) {
   }
 }
 
+bool is_ip_address(std::string_view host) {
+  in_addr ignored{};
+  return is_ipv6(host) || ::inet_pton(AF_INET, std::string(host).c_str(), &ignored) == 1;
+}
+
 bool is_loopback(std::string_view host) {
   const std::string text(host);
   in_addr four{};

@@ -28,6 +28,8 @@ struct Url {
 /// `ws[s]://HOST[:PORT]/PATH[?QUERY]`. Errors never repeat the query, which may hold a secret.
 Url parse_url(std::string_view text);
 
+/// Whether it is an IPv4 or IPv6 address, and no name.
+bool is_ip_address(std::string_view host);
 /// Whether it is `localhost` or a loopback address. No name is looked up.
 bool is_loopback(std::string_view host);
 /// Whether an `Origin` field names a page that was served from a loopback host.

@@ -5,6 +5,8 @@
 #include <cstring>
 #include <deque>
 
+#include <boost/asio/ip/v6_only.hpp>
+
 #include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
@@ -113,6 +115,7 @@ class TcpAcceptor::State final : public SocketOwner {
     close_socket();
     error_code error = open_socket(acceptor_, endpoint.protocol());
     if (!error) acceptor_.set_option(Tcp::acceptor::reuse_address(true), error);
+    if (!error && endpoint.address().is_v6()) acceptor_.set_option(asio::ip::v6_only(false), error);
     if (!error) acceptor_.native_non_blocking(true, error);
     if (!error) acceptor_.bind(endpoint, error);
     if (!error) acceptor_.listen(Tcp::acceptor::max_listen_connections, error);

@@ -17,6 +17,13 @@ namespace {
 using boost::system::error_code;
 using Clock = std::chrono::steady_clock;
 
+/// A socket that listens for both kinds of address sees IPv4 ones in an IPv6 form.
+std::string host_of(const Tcp::endpoint& endpoint) {
+  const asio::ip::address host = endpoint.address();
+  if (!host.is_v6() || !host.to_v6().is_v4_mapped()) return host.to_string();
+  return asio::ip::make_address_v4(asio::ip::v4_mapped, host.to_v6()).to_string();
+}
+
 /// The bytes that a socket has yet to take.
 class Outbox {
  public:
@@ -115,7 +122,7 @@ class TcpStream final : public ByteStream, public SocketOwner {
   TcpStream(Loop::State& loop, Tcp::socket socket, const Tcp::endpoint& remote)
       : SocketOwner(loop),
         socket_(std::move(socket)),
-        remote_(to_string(Address{remote.address().to_string(), remote.port()})) {
+        remote_(to_string(Address{host_of(remote), remote.port()})) {
     error_code error;
     socket_.non_blocking(true, error);
     if (!error) socket_.set_option(Tcp::no_delay(true), error);

@@ -6,11 +6,9 @@
 #include "cli/commands.hpp"
 #include "cli/failure.hpp"
 #include "cli/log.hpp"
-#include "cli/output.hpp"
-#include "cli/refusal_line.hpp"
-#include "cli/sync/change_lines.hpp"
 #include "cli/sync/progress_bar.hpp"
 #include "cli/sync/tally.hpp"
+#include "cli/sync/watch.hpp"
 #include "cli/sync/watchdog.hpp"
 #include "cli/system/stop_signal.hpp"
 
@@ -36,16 +34,9 @@ void wait_until_synced(Document& document, Seconds timeout) {
   supervise(document, [&] { return document.wait_for_room(longest_wait); }, check_progress);
 }
 
-void print_change(const Change& change) {
-  for (const std::string& line : change_lines(change)) print_line_or_stop(line);
-}
-
 /// Prints what arrives, and requests a stop if the room will not have this document.
 std::vector<Subscription> watch(Document& document) {
-  std::vector<Subscription> listeners;
-  listeners.push_back(document.on_change(print_change));
-  listeners.push_back(document.on_refusal(
-      [](const Refusal& refusal) { print_line_or_stop(refusal_line(refusal)); }));
+  std::vector<Subscription> listeners = print_arrivals(document);
   listeners.push_back(document.on_status([](const Status& status) {
     if (status.room == RoomState::refused) request_stop();
   }));

@@ -47,10 +47,11 @@ Value disconnect(const Context& context, const Fields& /*params*/) {
 
 Value listen(const Context& context, const Fields& params) {
   const std::string address = params.text("address");
-  if (params.flag("discover")) {
-    params.refuse("discover", "must be false: this version finds peers only by address");
-  }
-  return {{"port", context.document.listen(address, {.key = params.text("key")}).value()}};
+  const std::string key = params.text("key");
+  Document& document = context.document;
+  const auto port =
+      params.flag("discover") ? document.join_lan({key, address}) : document.listen(address, {key});
+  return {{"port", port.value()}};
 }
 
 Value dial(const Context& context, const Fields& params) {

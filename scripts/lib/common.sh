@@ -8,8 +8,11 @@ export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}
 build_packages=(
   g++ cmake ninja-build pkgconf catch2 libboost-dev libcli11-dev libexpected-dev libfmt-dev
   liblmdb-dev libmsgpack-cxx-dev libsimdjson-dev libspdlog-dev libssl-dev libxxhash-dev libzstd-dev
-  zlib1g-dev libjwt-dev
+  zlib1g-dev libavahi-core-dev libjwt-dev
 )
+# For the tests of discovery.
+# shellcheck disable=SC2034
+test_packages=(iproute2 nftables python3-zeroconf)
 
 say() { printf '%s\n' "$*" >&2; }
 

@@ -15,8 +15,8 @@ TEST_CASE("--version prints the version") {
 
 TEST_CASE("--help lists every command, and each has help with an example") {
   const std::string overview = succeed({"--help"});
-  for (const std::string command : {"serve", "token", "key", "put", "get", "rm", "sync", "status",
-                                    "import", "export", "demo", "rpc"}) {
+  for (const std::string command : {"serve", "token", "key", "put", "get", "rm", "sync", "lan",
+                                    "status", "import", "export", "demo", "rpc"}) {
     CHECK_THAT(overview, Contains("\n  " + command + " "));
     CHECK_THAT(succeed({command, "--help"}),
                Contains("Usage: ferry " + command) && Contains("\nExample"));
@@ -45,6 +45,7 @@ TEST_CASE("a wrong call exits with 2, says what is wrong and creates nothing") {
   check_wrong({"serve", "--dta", folder, "--listen", "127.0.0.1:0"}, R"(argument "--dta")");
   check_wrong({"rpc", folder, "--colour"}, R"(unexpected argument "--colour")");
   check_wrong({"sync", folder}, "URL is required");
+  check_wrong({"lan", folder}, "--key or --key-file is required");
   check_wrong({"sync", folder, url, "--tokn=sesame"}, R"(argument "--tokn" )");
   check_wrong({"sync", folder, url, "a-token-with-no-option"}, R"(argument "a-to..." )");
   check_wrong({"serve", "--data", folder, "--listen", "127.0.0.1:0", "--tls-key", "k"},

@@ -76,9 +76,7 @@ TEST_CASE("rpc refuses bad params") {
   check_bad_params(rpc.error_of("wait", R"({"until": "dawn", "timeout_ms": 1})"), "room, peers");
   check_bad_params(rpc.error_of("wait", R"({"until": "room", "timeout_ms": -1})"), "timeout_ms");
   check_bad_params(rpc.error_of("dismiss", R"({"id": "1"})"), "id must be a whole number");
-  check_bad_params(rpc.error_of("listen", R"({"address": "127.0.0.1:0", "discover": true,
-                                              "key": "sixteen characters or more"})"),
-                   "discover must be false");
+
   check_failed(rpc.error_of("listen", R"({"address": "127.0.0.1:0", "key": "short"})"), "invalid");
   check_failed(rpc.error_of("dial", R"({"address": "", "key": "sixteen characters or more"})"),
                "invalid");

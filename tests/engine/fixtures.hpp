@@ -7,12 +7,10 @@
 #include <ferry/ferry.hpp>
 
 #include "tests/support/checks.hpp"
+#include "tests/support/patience.hpp"
 #include "tests/support/temp_folder.hpp"
 
 namespace ferry::test {
-
-/// Only a failing test waits this long.
-inline constexpr std::chrono::seconds patience{60};
 
 /// Hands events from a listener to the test's thread.
 template <class Event>

@@ -1,9 +1,23 @@
 #include "net/peer_key.hpp"
+#include "net/service_name.hpp"
 
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {
 namespace {
+
+TEST_CASE("a service's name means something only with its key") {
+  const net::PeerKey key{{1, 2, 3}};
+  const std::string name = net::service_name(key, ReplicaId{0xab});
+  CHECK(name == "00000000000000ab-bc063137ab7d8329");  // As Python's hmac module has it.
+  CHECK(net::replica_named(key, name) == ReplicaId{0xab});
+  CHECK(net::replica_named(key, name + " (2)") == ReplicaId{0xab});
+  CHECK_FALSE(net::replica_named({{1, 2, 4}}, name));
+  for (const std::string& other :
+       {std::string(), std::string("printer"), name.substr(0, 32), "1" + name.substr(1)}) {
+    CHECK_FALSE(net::replica_named(key, other));
+  }
+}
 
 TEST_CASE("a key is stretched as the wire protocol says") {
   std::string hex;

@@ -140,6 +140,23 @@ inline constexpr std::size_t proofs = 65'536;
 /// Whoever holds one token can guess at the secret that signed it, with nobody to notice.
 inline constexpr std::size_t shortest_secret_bytes = 16;
 
+// Discovery.
+
+/// A LAN's devices form a ring, and each links to this many on either side of it. So up to seven
+/// all link to each other, and a larger group stays connected when a few in a row leave.
+inline constexpr std::size_t lan_reach = 3;
+/// While the ring changes, a device has more links. With this many, it takes no more from
+/// discovery.
+inline constexpr std::size_t lan_links = 12;
+/// The devices with this key, and the addresses of each, that a device keeps track of.
+inline constexpr std::size_t lan_peers = 1'024;
+inline constexpr std::size_t lan_addresses = 8;
+/// An address on a LAN that has not answered in this time will not, and the next is tried.
+inline constexpr std::chrono::milliseconds lan_handshake_time{3'000};
+/// The life of the record that lists a device. The others ask again before it ends, which is how
+/// the halves of a network that was split find each other.
+inline constexpr std::chrono::seconds announcement_lifetime{10};
+
 // Stores.
 
 /// Phones refuse a large map, so it starts at this size and grows by multiples of it.

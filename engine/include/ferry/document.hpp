@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include <ferry/discovery.hpp>
 #include <ferry/events.hpp>
 #include <ferry/peer_link.hpp>
 #include <ferry/refusal.hpp>
@@ -45,6 +46,15 @@ struct ConnectOptions {
 struct PeerOptions {
   /// The secret that the document's devices share: any text of 16 characters or more.
   std::string key;
+};
+
+struct LanOptions {
+  /// As in `PeerOptions`. `make_key` makes a strong one.
+  std::string key;
+  /// `IP:PORT` to listen at and announce. Empty is a free port on every interface.
+  std::string address;
+  /// Null is multicast DNS. One discovery serves one document at a time.
+  std::shared_ptr<Discovery> discovery;
 };
 
 /// Records and shared data that can be edited at any time, and sync whenever there is a link.
@@ -141,7 +151,10 @@ class Document {
   Result<std::uint16_t> listen(std::string_view address, const PeerOptions& options);
   /// Keeps a link to the peer that listens at `HOST:PORT`.
   Result<> dial(std::string_view address, const PeerOptions& options);
-  /// Closes all peer links, and stops dialling and listening.
+  /// Listens, and links to the devices nearby that have the same key, in place of any earlier
+  /// `join_lan`. Returns the port. If peers cannot be found, `Status::lan_error` says why.
+  Result<std::uint16_t> join_lan(const LanOptions& options);
+  /// Closes all peer links, and stops dialling, listening and discovering.
   Result<> hang_up();
 
   /// Waits, through connecting if need be, until the room has ruled on all that was pending and

@@ -2,6 +2,7 @@
 
 // All of Ferry's public interface.
 #include <ferry/access.hpp>
+#include <ferry/discovery.hpp>
 #include <ferry/document.hpp>
 #include <ferry/json.hpp>
 #include <ferry/limits.hpp>

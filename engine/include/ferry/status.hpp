@@ -41,8 +41,9 @@ struct Status {
   /// is sent neither shared data nor the pushes that the device carries, which stay pending.
   bool read_only = false;
 
-  std::optional<Error> room_error;     ///< Why the room is not online, if it has been tried.
-  std::optional<Error> peer_error;     ///< Why a peer link last failed, until one succeeds.
+  std::optional<Error> room_error;  ///< Why the room is not online, if it has been tried.
+  std::optional<Error> peer_error;  ///< Why a peer link last failed, until one succeeds.
+  std::optional<Error> lan_error;  ///< Why `join_lan` cannot find peers. They can still be dialled.
   std::optional<Error> storage_error;  ///< Why the disk lags behind, or what damage awaits repair.
 
   /// Frames on all links since the document was opened, without TLS and WebSocket headers.

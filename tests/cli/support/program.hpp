@@ -13,6 +13,7 @@
 #include "cli/system/child_process.hpp"
 #include "cli/system/descriptor.hpp"
 #include "cli/system/line_reader.hpp"
+#include "tests/support/patience.hpp"
 #include "tests/support/temp_folder.hpp"
 
 // Runs the built `ferry` program as its users do.
@@ -21,9 +22,6 @@ namespace ferry::test {
 using Arguments = std::vector<std::string>;
 
 Arguments joined(Arguments first, const Arguments& more);
-
-/// Only a hang takes this long, even under a sanitizer.
-inline constexpr std::chrono::milliseconds patience = std::chrono::minutes(2);
 
 struct Ended {
   int status = 0;  ///< The exit status, or minus the signal that killed it.
