@@ -93,6 +93,8 @@ void add_folder_and_user(CLI::App& command, Arguments& in) {
   add_folder(command, in);
   add_text(command, "--user", in.target.user, "The author of edits; the folder remembers it")
       ->type_name("NAME");
+  add_text(command, "--schema", in.target.schema_file, "Record types; the folder remembers them")
+      ->type_name("FILE");
 }
 
 void add_serve(CLI::App& app, Arguments& in) {
@@ -105,6 +107,7 @@ void add_serve(CLI::App& app, Arguments& in) {
   add_text(serve, "--listen", options.address, "Where to listen; port 0 picks a free one")
       ->type_name("HOST:PORT")
       ->required();
+  add_file(serve, "--schema", options.schema_file, "Record types; the folder remembers them");
   CLI::Option* secret = add_file(serve, "--secret-file", options.secret_file,
                                  "Let in only tokens signed with this secret");
   add_file(serve, "--revoked-file", options.revoked_file,

@@ -18,6 +18,7 @@ struct ServeOptions {
   std::string address;
   std::string secret_file;
   std::string revoked_file;
+  std::string schema_file;
   std::string tls_certificate;
   std::string tls_key;
   bool insecure = false;

@@ -6,6 +6,7 @@
 
 #include "cli/access/secret_file.hpp"
 #include "cli/log.hpp"
+#include "cli/schema_option.hpp"
 #include "cli/system/stop_signal.hpp"
 
 namespace ferry::cli {
@@ -13,16 +14,22 @@ namespace {
 
 constexpr std::chrono::milliseconds check_interval{50};
 
-Document open_document(const Target& target, bool create) {
-  return Document::open(target.folder, {.user = target.user, .create = create, .log = write_log})
+Document open_document(const Target& target, bool create, std::size_t undo_depth) {
+  return Document::open(target.folder, {.user = target.user,
+                                        .create = create,
+                                        .schema = read_schema_file(target.schema_file),
+                                        .undo_depth = undo_depth,
+                                        .log = write_log})
       .value();
 }
 
 }  // namespace
 
-Document open_or_create(const Target& target) { return open_document(target, /*create=*/true); }
+Document open_or_create(const Target& target, std::size_t undo_depth) {
+  return open_document(target, /*create=*/true, undo_depth);
+}
 
-Document open_existing(const Target& target) { return open_document(target, /*create=*/false); }
+Document open_existing(const Target& target) { return open_document(target, /*create=*/false, 0); }
 
 ConnectOptions connect_options(const RoomAccess& access) {
   ConnectOptions options{.ca_file = access.ca_file};

@@ -11,10 +11,13 @@ namespace ferry::cli {
 /// The document that a command works on.
 struct Target {
   std::string folder;
-  std::string user;  ///< Empty keeps the one that the folder remembers.
+  /// If either is empty, the folder keeps the one that it remembers.
+  std::string user;
+  std::string schema_file;
 };
 
-Document open_or_create(const Target& target);
+/// These keep no undo history, unless they are given a depth.
+Document open_or_create(const Target& target, std::size_t undo_depth = 0);
 Document open_existing(const Target& target);
 
 /// How a command gets into a room. Any of these may be empty.

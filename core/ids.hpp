@@ -20,6 +20,9 @@ enum class Stamp : std::uint64_t {};
 enum class Term : std::uint64_t {};
 /// Counts a room's rulings and terms.
 enum class Clock : std::uint64_t {};
+/// Numbers an app's schemas from 1.
+enum class SchemaVersion : std::uint64_t { none };
+
 /// The sum of the hashes of a set of records.
 enum class Digest : std::uint64_t {};
 

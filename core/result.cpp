@@ -19,6 +19,8 @@ std::string_view to_string(ErrorCode code) {
     case ErrorCode::closed: return "closed";
     case ErrorCode::misuse: return "misuse";
     case ErrorCode::denied: return "denied";
+    case ErrorCode::schema_too_old: return "schema_too_old";
+    case ErrorCode::schema_too_new: return "schema_too_new";
     case ErrorCode::internal: break;
   }
   return "internal";

@@ -11,6 +11,7 @@ namespace ferry {
 /// The first byte of a row's key. All are listed here, so that no two layers pick the same one.
 enum class Table : char {
   identity = 'I',
+  schema = 'V',
   confirmed_head = 'H',
   terms = 'T',
   records = 'R',
@@ -24,6 +25,7 @@ enum class Table : char {
   pending = 'P',
   pending_head = 'p',
   speculation = 'S',
+  local_records = 'O',
   kept_refusals = 'K',
   kept_refusals_head = 'k',
   shared_head = 'h',

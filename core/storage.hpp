@@ -43,6 +43,9 @@ class Storage {
   virtual std::vector<Row> scan(std::string_view space, std::string_view from,
                                 std::string_view to) const = 0;
 
+  /// The first space after this one, by name, that holds a row.
+  virtual std::optional<std::string> space_after(std::string_view space) const = 0;
+
   /// Applies all the batches in order, or none. They are durable when it returns. One at a time.
   virtual void commit(std::span<const RowBatch> batches) = 0;
 

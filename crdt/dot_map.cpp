@@ -11,10 +11,6 @@ std::optional<Value> shown(std::span<const Write> writes) {
   return writes.empty() ? std::nullopt : std::optional(writes.front().value);
 }
 
-bool holds(std::span<const Write> writes, Dot dot) {
-  return std::ranges::find(writes, dot, &Write::dot) != writes.end();
-}
-
 std::size_t weight_of(std::string_view key, std::span<const Write> writes) {
   constexpr std::size_t write_bytes = 24;
   std::size_t weight = 0;
@@ -40,14 +36,29 @@ void DotMap::replace(std::string_view key, ReplicaId author, std::span<const Dot
   set(key, std::move(next), notes);
 }
 
+void DotMap::amend(std::string_view key, const Write& write, const ChangeNotes& notes) {
+  Writes next(writes(key).begin(), writes(key).end());
+  for (Write& old : next) {
+    if (old.dot.replica == write.dot.replica) old = {old.dot, write.stamp, write.value};
+  }
+  set(key, std::move(next), notes);
+}
+
 // A write stays if both sides have it, or if the side that lacks it has never seen it.
+// If both have it, the side that has heard more from its author has any amendment.
 void DotMap::merge(const DotMap& other, const VectorClock& ours, const VectorClock& theirs,
                    const ChangeNotes& notes) {
   std::map<std::string, Writes> merged;
   for (const auto& [key, held] : keys_) {
     Writes& next = merged.emplace_hint(merged.end(), key, Writes())->second;
     for (const Write& write : held) {
-      if (!theirs.covers(write.dot) || holds(other.writes(key), write.dot)) next.push_back(write);
+      const std::span<const Write> offered = other.writes(key);
+      const auto same = std::ranges::find(offered, write.dot, &Write::dot);
+      if (same != offered.end()) {
+        next.push_back(theirs[write.dot.replica] > ours[write.dot.replica] ? *same : write);
+      } else if (!theirs.covers(write.dot)) {
+        next.push_back(write);
+      }
     }
   }
   for (const auto& [key, offered] : other.keys_) {

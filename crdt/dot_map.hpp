@@ -29,6 +29,9 @@ class DotMap {
   void replace(std::string_view key, ReplicaId author, std::span<const Dot> seen,
                std::optional<Write> write, const ChangeNotes& notes);
 
+  /// Changes the value and stamp of the write by the same replica, if there is one.
+  void amend(std::string_view key, const Write& write, const ChangeNotes& notes);
+
   void merge(const DotMap& other, const VectorClock& ours, const VectorClock& theirs,
              const ChangeNotes& notes);
 

@@ -74,6 +74,61 @@ void Draft::add(std::string_view name, std::int64_t amount) {
   if (amount != 0) make({SharedKind::counter, std::string(name), amount});
 }
 
+void Draft::erase(SharedKind kind, const std::string& name, IdRange ids) {
+  while (ids.length > 0) {
+    const SpanTree::Span piece = state().sequence(kind, name).spans().piece(ids);
+    if (!piece.content.is_null()) make({kind, name, piece.ids});
+    ids = {piece.ids.end(), ids.length - piece.ids.length};
+  }
+}
+
+ElementId Draft::insert_after(SharedKind kind, const std::string& name, ElementId left,
+                              Value content) {
+  const Sequence& sequence = state().sequence(kind, name);
+  const ElementId first{replica_, sequence.count(replica_)};
+  make({kind, name, Insert{sequence.parent_after(left), std::move(content)}});
+  return first;
+}
+
+// It replaces no write but its own, and brings back an old value under its old stamp. So it loses
+// to any write that is on its way here.
+void Draft::revert(SharedKind kind, const std::string& name, const KeyChange& change) {
+  const auto writes = state().dot_map(kind, name).writes(change.key);
+  const auto is_as_left = [&](const DotMap::Write& write) {
+    return write.dot.replica == replica_ && write.value == change.to->value;
+  };
+  if (change.to ? std::ranges::none_of(writes, is_as_left) : !writes.empty()) return;
+  Replace replace{change.key};
+  if (change.from) {
+    replace = {change.key, {}, change.from->value, change.from->stamp, change.to.has_value()};
+  }
+  make({kind, name, std::move(replace)});
+}
+
+void Draft::report(const Op& op) {
+  const auto add = [&](auto action) { deeds_->push_back({op.kind, op.name, std::move(action)}); };
+  if (const auto* insert = std::get_if<Insert>(&op.action)) {
+    const std::uint64_t first = state().sequence(op.kind, op.name).count(replica_);
+    add(IdRange{{replica_, first}, length_of(insert->content)});
+  } else if (const auto* range = std::get_if<IdRange>(&op.action)) {
+    for (IdRange rest = *range; rest.length > 0;) {
+      SpanTree::Span piece = state().sequence(op.kind, op.name).spans().piece(rest);
+      rest = {piece.ids.end(), rest.length - piece.ids.length};
+      add(Removal{piece.ids, std::move(piece.content)});
+    }
+  } else if (const auto* replace = std::get_if<Replace>(&op.action)) {
+    KeyChange change{.key = replace->key, .replaces_others = !replace->seen.empty()};
+    for (const DotMap::Write& write : state().dot_map(op.kind, op.name).writes(replace->key)) {
+      const bool is_replaced = change.replaces_others || write.dot.replica == replica_;
+      if (is_replaced && !change.from) change.from = {write.value, write.stamp};
+    }
+    if (replace->value) change.to = {*replace->value, replace->stamp};
+    add(std::move(change));
+  } else {
+    add(std::get<std::int64_t>(op.action));
+  }
+}
+
 void Draft::make(const Op& op) {
   constexpr std::size_t envelope_bytes = 8;
   if (!writer_) {
@@ -87,6 +142,7 @@ void Draft::make(const Op& op) {
     fail(ErrorCode::too_large, "the transaction has over {} bytes of shared data",
          limits::transaction_bytes);
   }
+  if (deeds_ != nullptr) report(op);
   const std::size_t weight = state().weight();
   lane_.loaded().state.apply(op, dot_, watch_.changes);
   if (state().weight() > std::max(weight, limits::shared_data_bytes)) {

@@ -14,6 +14,7 @@ namespace {
 constexpr std::uint64_t kind_mask = 0x07;
 constexpr std::uint64_t erases = 0x08;
 constexpr std::uint64_t to_the_left = 0x10;
+constexpr std::uint64_t amends = to_the_left;
 constexpr std::uint64_t same_name = 0x20;
 constexpr std::uint64_t tag_end = 0x40;
 
@@ -62,6 +63,10 @@ Insert read_insert(ByteReader& in, std::uint64_t tag, SharedKind kind, ReplicaId
 
 Replace read_replace(ByteReader& in, std::uint64_t tag, SharedKind kind, ReplicaId author) {
   Replace replace{read_key(in, kind), read_dots(in, author)};
+  replace.amends = (tag & amends) != 0;
+  if (replace.amends && (kind != SharedKind::map || (tag & erases) != 0 || !replace.seen.empty())) {
+    in.refuse("an amendment is malformed");
+  }
   if ((tag & erases) != 0) return replace;
   replace.value = kind == SharedKind::map ? unpack_item(in.sized()) : Value();
   if (kind == SharedKind::map) replace.stamp = Stamp{in.number()};
@@ -120,7 +125,7 @@ void MessageWriter::add(const Op& op) {
     write_element(range->first);
     out_.number(range->length - 1);
   } else if (const auto* replace = std::get_if<Replace>(&op.action)) {
-    start(replace->value ? 0 : erases);
+    start((replace->value ? 0 : erases) | (replace->amends ? amends : 0));
     write_dots(out_.sized(replace->key), replace->seen);
     if (replace->value && op.kind == SharedKind::map)
       out_.sized(pack(*replace->value)).number(replace->stamp);

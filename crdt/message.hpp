@@ -21,6 +21,9 @@ struct Replace {
   std::vector<Dot> seen;  ///< Other replicas' writes that it replaces, in order.
   std::optional<Value> value;
   Stamp stamp{};
+  /// It gives its author's write a new value under the old dot, if that write is still there. So
+  /// whatever has replaced or erased that write, or will, does the same to this.
+  bool amends = false;
 };
 
 struct Op {

@@ -9,7 +9,10 @@ Value Sequence::content(SharedKind kind) const {
 }
 
 Anchor Sequence::parent_at(std::size_t offset) const {
-  const ElementId left = offset == 0 ? ElementId{} : spans_.visible_from(offset - 1).first;
+  return parent_after(offset == 0 ? ElementId{} : spans_.visible_from(offset - 1).first);
+}
+
+Anchor Sequence::parent_after(ElementId left) const {
   if (tree_.has_right_child(left)) return {spans_.after(left), Side::left};
   return {left, Side::right};
 }

@@ -18,6 +18,8 @@ class Sequence {
 
   /// The parent for new elements that are to be read at this offset.
   Anchor parent_at(std::size_t offset) const;
+  /// The same for right after an element, visible or not.
+  Anchor parent_after(ElementId left) const;
   /// The ids of `count` visible elements.
   std::vector<IdRange> visible(std::size_t offset, std::size_t count) const;
 

@@ -117,7 +117,11 @@ void State::apply(const Op& op, Dot dot, SharedChanges* changes) {
     std::optional<DotMap::Write> write;
     if (replace->value) write = {dot, replace->stamp, *replace->value};
     edit(op.kind == SharedKind::map ? maps_ : sets_, op.name, [&](DotMap& map) {
-      map.replace(replace->key, dot.replica, replace->seen, std::move(write), notes);
+      if (replace->amends) {
+        map.amend(replace->key, *write, notes);
+      } else {
+        map.replace(replace->key, dot.replica, replace->seen, std::move(write), notes);
+      }
     });
   } else {
     edit(counters_, op.name,

@@ -1,9 +1,9 @@
 ferry_add_layer(engine
   SOURCES
     # The link protocol, which does no I/O.
-    channel.cpp device_node.cpp messages.cpp node.cpp record_feed.cpp room_name.cpp
-    room_node.cpp saved_document.cpp
-    reader_screen.cpp replica_proof.cpp
+    channel.cpp device_node.cpp draft.cpp history.cpp messages.cpp node.cpp reader_screen.cpp
+    record_feed.cpp replica_proof.cpp room_name.cpp room_node.cpp saved_document.cpp
+    store_upgrade.cpp
     # What runs it on threads, sockets and disks.
     app_link.cpp dispatcher.cpp document_core.cpp driver.cpp hosted_room.cpp peer_links.cpp room_link.cpp
     runtime.cpp server_core.cpp wire.cpp

@@ -16,7 +16,9 @@ DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, SteadyTime now
       identity_(tables(), Table::identity),
       past_presence_(tables(), Table::past_presence),
       proofs_(tables()),
-      records_(tables(), replica, tuning.retention) {
+      records_(tables(), replica, tuning.retention),
+      history_(tuning.undo_depth, records_.schema(),
+               [this](const MakeEdit& make) { apply(make, travel_time_); }) {
   presence().succeed(past_presence_->replicas, now);
 }
 
@@ -24,23 +26,42 @@ void DeviceNode::set_user(std::string_view user) {
   if (user != identity_->user) identity_.edit().user = user;
 }
 
-Dot DeviceNode::edit(const MakeEdit& make, WallTime now) {
-  Dot dot;
-  transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
-           [&](rebase::Edit& edit) {
-             const rebase::PushPtr push = records_.push(edit, user(), now);
-             proofs_.keep_present();
-             offer(*push);
-             dot = push->dot;
-           });
+Dot DeviceNode::edit(const MakeEdit& make, WallTime now, HistoryMode mode) {
+  if (!history_.is_on()) return apply(make, now);
+  std::vector<Stretch> done;
+  const Dot dot =
+      apply([&](Draft& draft) { done = draft.observe(mode, [&] { make(draft); }); }, now);
+  history_.note(std::move(done), dot.counter);
   return dot;
 }
 
+void DeviceNode::travel(const std::function<void(History&)>& move, WallTime now) {
+  travel_time_ = now;
+  move(history_);
+}
+
+Dot DeviceNode::apply(const MakeEdit& make, WallTime now) {
+  Dot dot;
+  transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
+           [&](rebase::Edit& edit) { dot = commit(edit, now); });
+  return dot;
+}
+
+Dot DeviceNode::commit(rebase::Edit& edit, WallTime now) {
+  const rebase::PushPtr push = records_.commit(edit, user(), now);
+  if (!push) return {};
+  proofs_.keep_present();
+  offer(*push);
+  return push->dot;
+}
+
 Dot DeviceNode::retry(std::uint64_t refusal, WallTime now) {
-  const rebase::KeptRefusal kept = records_.refusals().get(refusal);
-  const bool did_part = kept.ruling.outcome != Outcome::discard;
-  const Dot dot = edit([&](rebase::Draft& draft) { draft.redo(kept.request, did_part); }, now);
+  rebase::Edit edit = records_.redraft(records_.refusals().get(refusal));
+  const Dot dot = commit(edit, now);
   records_.refusals().dismiss(refusal);
+  if (is_watching()) announce({{Origin::local, rebase::to_records_diff(edit.changes)}});
+  if (history_.is_on())
+    history_.note({{HistoryMode::record, std::move(edit.changes)}}, dot.counter);
   return dot;
 }
 
@@ -73,16 +94,19 @@ std::string DeviceNode::save() {
 void DeviceNode::load(std::string_view saved) {
   SavedDocument document = SavedDocument::decode(saved);
   require_same_room(room_name(), document.room_name);
+  const rebase::CheckedSchema& schema = *records_.schema();
+  if (document.snapshot)
+    schema.require_reach(document.snapshot->to.schema_version, "the saved state");
+  for (const rebase::PushPtr& push : document.pushes)
+    schema.require_reach(push->schema_version, "the saved state");
   Step step{{Origin::remote}};
   rebase::News news;
   tables().all_or_nothing([&] {
     shared().load(
         {Update::Kind::saved_state, Update::Origin::app, std::move(document.shared_state)},
         watch(step));
-    const bool is_ahead =
-        document.snapshot && document.snapshot->to.position > records_.confirmed().position();
-    news =
-        records_.receive(is_ahead ? &*document.snapshot : nullptr, document.pushes, is_watching());
+    const bool is_ahead = document.snapshot && is_wanted(document.snapshot->to, Role::device);
+    news = records_.receive(is_ahead ? &*document.snapshot : nullptr, document.pushes, interest());
   });
   join_room(document.room_name);
   for (const rebase::PushPtr& push : document.pushes) offer(*push);
@@ -123,6 +147,7 @@ std::size_t DeviceNode::count_greeted(Role far_role) {
 Hello DeviceNode::hello() {
   return {.user = user(),
           .room_name = room_name(),
+          .schema_version = records_.schema()->version(),
           .standing = records_.confirmed().standing(),
           .needs_repair = needs_repair(),
           .heads = records_.pending().heads()};
@@ -162,7 +187,7 @@ void DeviceNode::handle(Link& link, Message& message, WallTime /*now*/) {
 }
 
 void DeviceNode::receive_pushes(Link& link, const Pushes& batch) {
-  announce_news(records_.receive(nullptr, batch.pushes, is_watching()), {{Origin::remote}});
+  announce_news(records_.receive(nullptr, batch.pushes, interest()), {{Origin::remote}});
   for (const rebase::PushPtr& push : batch.pushes) {
     link.feed.learn(push->dot);
     offer(*push, &link);
@@ -173,12 +198,27 @@ template <class State>
 void DeviceNode::receive_state(Link& link, const State& state) {
   bool repairs = false;
   if constexpr (std::is_same_v<State, rebase::Delta>) repairs = is_repair(link, state);
-  if (repairs || state.to.position > records_.confirmed().position()) {
-    announce_news(records_.receive(state, is_watching()), {{Origin::remote}});
+  const SchemaVersion version = state.to.schema_version;
+  const bool may_take = link.far_role == Role::room || records_.can_take(version);
+  if ((repairs && may_take) || is_wanted(state.to, link.far_role)) {
+    records_.schema()->require_reach(version, "the other side's state");
+    announce_news(records_.receive(state, interest()), {{Origin::remote}});
+  } else if (may_take && version != records_.confirmed().schema_version()) {
+    // The sender would go on as if this had been taken.
+    fail(ErrorCode::network, "another link has overtaken a snapshot at a new schema version");
   }
-  if (repairs) identity_.edit().needs_repair = false;
+  if (repairs && may_take) identity_.edit().needs_repair = false;
   link.feed.learn(state.to.position);
+  link.feed.learn(version);
   compare_with(link, state.to);
+}
+
+bool DeviceNode::is_wanted(rebase::Standing offered, Role from) {
+  const Position here = records_.confirmed().position();
+  if (offered.schema_version == records_.confirmed().schema_version())
+    return offered.position > here;
+  return offered.position >= here &&
+         (from == Role::room || records_.can_take(offered.schema_version));
 }
 
 bool DeviceNode::is_repair(const Link& link, const rebase::Delta& delta) {
@@ -191,7 +231,10 @@ bool DeviceNode::is_repair(const Link& link, const rebase::Delta& delta) {
 
 void DeviceNode::compare_with(const Link& link, rebase::Standing theirs) {
   const rebase::Standing ours = records_.confirmed().standing();
-  if (theirs.position != ours.position || needs_repair()) return;
+  if (theirs.position != ours.position || theirs.schema_version != ours.schema_version ||
+      needs_repair()) {
+    return;
+  }
   const bool is_room = link.far_role == Role::room;
   if (theirs.digest == ours.digest) {
     if (is_room) vouched_for_ = ours.position;
@@ -209,11 +252,14 @@ void DeviceNode::compare_with(const Link& link, rebase::Standing theirs) {
 bool DeviceNode::feed_records(Link& link, std::vector<Message>& out) {
   const Position here = records_.confirmed().position();
   const bool is_behind = link.feed.position() < here;
+  const SchemaVersion version = records_.confirmed().schema_version();
   if (link.far_role == Role::room) {
     if (is_behind) out.emplace_back(Moved{here});
     link.feed.learn(here);
-  } else if (!needs_repair()) {
-    auto state = link.feed.next_state(records_.confirmed(), vouched_for_ == here);
+  } else if (mismatch_with(link)) {
+    return true;
+  } else if (!needs_repair() && version >= link.feed.held()) {
+    auto state = link.feed.next_state(records_.confirmed(), version, vouched_for_ == here);
     if (state) out.push_back(std::move(*state));
   }
 
@@ -242,6 +288,30 @@ void DeviceNode::feed_own_pushes(Link& link, std::vector<Message>& out) {
   out.emplace_back(std::move(*batch));
 }
 
+/// A device with no schema takes its version from the state that it holds, and can move up to any.
+std::optional<Error> DeviceNode::mismatch_with(const Link& peer) {
+  const bool has_theirs = peer.feed.schema() != SchemaVersion::none;
+  const SchemaVersion theirs = has_theirs ? peer.feed.schema() : peer.feed.held();
+  const SchemaVersion ours = records_.version();
+  if (theirs == ours || !(ours < theirs ? records_.schema()->exists() : has_theirs)) return {};
+  return Error{
+      ours < theirs ? ErrorCode::schema_too_old : ErrorCode::schema_too_new,
+      fmt::format("records are paused with a peer at schema version {}, as this device is at {}",
+                  raw(theirs), raw(ours))};
+}
+
+std::optional<Error> DeviceNode::schema_trouble(Role far_role) {
+  for (const auto& [id, link] : links()) {
+    if (link.far_role != far_role || !link.is_greeted) continue;
+    if (auto error = far_role == Role::device ? mismatch_with(link) : std::nullopt) return error;
+    if (link.feed.held_back() == SchemaVersion::none) continue;
+    return Error{ErrorCode::schema_too_new,
+                 fmt::format("pushes at schema version {} wait, as the other side is at {}",
+                             raw(link.feed.held_back()), raw(link.feed.schema()))};
+  }
+  return std::nullopt;
+}
+
 // A link whose hello has still to be made will find it in there.
 void DeviceNode::tell_all(const Message& notice) {
   for (auto& [id, link] : links()) {
@@ -257,7 +327,13 @@ void DeviceNode::offer(const rebase::Push& push, const Link* except) {
   }
 }
 
+rebase::Interest DeviceNode::interest() {
+  if (!history_.holds_records()) return {is_watching()};
+  return {is_watching(), [this](std::string_view id) { return history_.holds(id); }};
+}
+
 void DeviceNode::announce_news(rebase::News news, Step step) {
+  history_.yield_to(news.disturbances);
   step.change.records = rebase::to_records_diff(news.changes);
   announce(std::move(step));
   for (Refusal& refusal : news.refusals) raise(std::move(refusal));

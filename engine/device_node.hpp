@@ -2,6 +2,7 @@
 
 #include <ferry/events.hpp>
 
+#include "engine/history.hpp"
 #include "engine/node.hpp"
 #include "rebase/device_records.hpp"
 
@@ -16,6 +17,8 @@ class DeviceNode final : public Node {
   Role role() const override { return Role::device; }
   rebase::DeviceRecords& records() { return records_; }
 
+  History& history() { return history_; }
+
   const std::string& user() { return identity_->user; }
   void set_user(std::string_view user);
   const std::string& room_name() { return identity_->room_name; }
@@ -27,7 +30,9 @@ class DeviceNode final : public Node {
 
   /// Lets `make` fill in a draft on the view, and applies it. Returns the dot of its push, which is
   /// all zeros if it changes no record.
-  Dot edit(const MakeEdit& make, WallTime now);
+  Dot edit(const MakeEdit& make, WallTime now, HistoryMode mode = HistoryMode::record);
+  /// Lets `move` undo or redo, by an edit that is made `now`.
+  void travel(const std::function<void(History&)>& move, WallTime now);
   Dot retry(std::uint64_t refusal, WallTime now);
 
   /// A null value withdraws it.
@@ -43,6 +48,8 @@ class DeviceNode final : public Node {
   /// Whether there is a link of that kind, and all have answered.
   bool is_answered(Role far_role, std::uint64_t probe);
   bool has_link(Role far_role);
+  /// Why records do not flow on a link of that kind, if schemas keep them from it.
+  std::optional<Error> schema_trouble(Role far_role);
   /// The distinct replicas of one kind that have said hello.
   std::size_t count_greeted(Role far_role);
 
@@ -74,11 +81,16 @@ class DeviceNode final : public Node {
     return far_role == Role::room ? room_probe_ : peer_probe_;
   }
 
+  Dot apply(const MakeEdit& make, WallTime now);
+  Dot commit(rebase::Edit& edit, WallTime now);
+  rebase::Interest interest();
+  std::optional<Error> mismatch_with(const Link& peer);
   void join_room(const std::string& name);
   void feed_own_pushes(Link& link, std::vector<Message>& out);
   void receive_pushes(Link& link, const Pushes& batch);
   template <class State>
   void receive_state(Link& link, const State& state);
+  bool is_wanted(rebase::Standing offered, Role from);
   bool is_repair(const Link& link, const rebase::Delta& delta);
   void compare_with(const Link& link, rebase::Standing theirs);
   void tell_all(const Message& notice);
@@ -89,6 +101,8 @@ class DeviceNode final : public Node {
   SingleRow<PastPresence> past_presence_;
   OwnProofs proofs_;
   rebase::DeviceRecords records_;
+  History history_;
+  WallTime travel_time_{};
   /// Where this device last saw that its digest was the room's own.
   std::optional<Position> vouched_for_;
   std::uint64_t room_probe_ = 0;

@@ -9,22 +9,27 @@ namespace ferry {
 
 using Core = engine::DocumentCore;
 using engine::call;
+using engine::History;
 using std::chrono::milliseconds;
 
 Result<Document> Document::open(const std::filesystem::path& folder, DocumentOptions options) {
   return attempt([&] {
     engine::require_user(options.user);
+    auto schema = rebase::check_schema(options.schema);
     auto storage =
         persist::open_lmdb_storage(folder, {persist::StoreKind::document, options.create});
-    return Document(std::make_shared<Core>(std::move(storage), std::move(options)));
+    return Document(
+        std::make_shared<Core>(std::move(storage), std::move(schema), std::move(options)));
   });
 }
 
 Result<Document> Document::open_in_memory(DocumentOptions options) {
   return attempt([&] {
     engine::require_user(options.user);
+    auto schema = rebase::check_schema(options.schema);
     auto storage = std::make_unique<persist::MemoryStorage>();
-    return Document(std::make_shared<Core>(std::move(storage), std::move(options)));
+    return Document(
+        std::make_shared<Core>(std::move(storage), std::move(schema), std::move(options)));
   });
 }
 
@@ -52,11 +57,27 @@ Result<Value> Document::read(SharedKind kind, std::string_view name) const {
   return call(core_, &Core::read, kind, name);
 }
 
-Result<EditId> Document::transact(const std::function<void(Transaction&)>& edit) {
-  return call(core_, &Core::transact, edit);
+Result<EditId> Document::transact(const std::function<void(Transaction&)>& edit, HistoryMode mode) {
+  return call(core_, &Core::transact, edit, mode);
 }
 
 Result<> Document::flush() { return call(core_, &Core::flush); }
+
+Result<std::string> Document::mark(std::string id) {
+  return call(core_, &Core::mark, std::move(id));
+}
+Result<> Document::undo() { return call(core_, &Core::travel, &History::undo); }
+Result<> Document::redo() { return call(core_, &Core::travel, &History::redo); }
+Result<> Document::bail() { return call(core_, &Core::travel, &History::bail); }
+Result<> Document::clear_history() { return call(core_, &Core::travel, &History::clear); }
+
+Result<> Document::bail_to_mark(std::string_view id) {
+  return call(core_, &Core::travel, [id](History& history) { history.bail_to_mark(id); });
+}
+
+Result<> Document::squash_to_mark(std::string_view id) {
+  return call(core_, &Core::travel, [id](History& history) { history.squash_to_mark(id); });
+}
 
 Result<Ruling> Document::wait_for_ruling(EditId edit, milliseconds timeout) {
   return call(core_, &Core::wait_for_ruling, edit, timeout);

@@ -36,15 +36,18 @@ DocumentCore::Signals::Signals(Runtime& runtime)
       send(runtime),
       update(runtime) {}
 
-DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options)
+DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schema,
+                           DocumentOptions options)
     : runtime_(std::move(storage), std::move(options.executor), std::move(options.log)),
-      node_(runtime_.storage(), replica_proven_by(proof_), std::chrono::steady_clock::now()),
+      node_(runtime_.storage(), replica_proven_by(proof_), std::chrono::steady_clock::now(),
+            {.undo_depth = options.undo_depth}),
       driver_(runtime_, gate_, node_, *this),
       room_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
       peers_(runtime_, gate_, driver_, [this] { on_links_changed(); }),
       signals_(runtime_) {
   node_.set_proof(proof_);
   if (!options.user.empty()) node_.set_user(options.user);
+  if (schema->exists()) node_.records().adopt(std::move(schema), node_.user(), wall_time());
 }
 
 void DocumentCore::close() {
@@ -103,9 +106,17 @@ auto DocumentCore::step(Work work) {
   return std::move(result).value();
 }
 
-EditId DocumentCore::transact(const std::function<void(Transaction&)>& edit) {
-  const auto make = [&](Draft& draft) { run_transaction(draft, &draft.shared(), edit); };
-  return to_edit_id(step([&] { return node_.edit(make, wall_time()); }));
+EditId DocumentCore::transact(const std::function<void(Transaction&)>& edit, HistoryMode mode) {
+  const auto make = [&](Draft& draft) { run_transaction(draft, &draft, edit); };
+  return to_edit_id(step([&] { return node_.edit(make, wall_time(), mode); }));
+}
+
+std::string DocumentCore::mark(std::string id) {
+  return step([&] { return node_.history().mark(std::move(id)); });
+}
+
+void DocumentCore::travel(const std::function<void(History&)>& move) {
+  step([&] { node_.travel(move, wall_time()); });
 }
 
 void DocumentCore::flush() {
@@ -310,6 +321,9 @@ Status DocumentCore::status_without_bytes() {
   Status status{.user = node_.user(),
                 .pending = records.pending().size(),
                 .refusals = records.refusals().size(),
+                .can_undo = node_.history().can_undo(),
+                .can_redo = node_.history().can_redo(),
+                .schema_version = raw(records.version()),
                 .confirmed = to_confirmed(records.confirmed().standing()),
                 .room = room_.state(),
                 .room_name = node_.room_name(),
@@ -318,6 +332,8 @@ Status DocumentCore::status_without_bytes() {
                 .room_error = room_.error(),
                 .peer_error = peers_.error(),
                 .storage_error = driver_.storage_error()};
+  if (!status.room_error) status.room_error = node_.schema_trouble(Role::room);
+  if (auto paused = node_.schema_trouble(Role::device)) status.peer_error = std::move(paused);
   if (!status.storage_error && node_.needs_repair()) {
     status.storage_error = {ErrorCode::damaged,
                             "the records do not match a digest, and await a snapshot"};

@@ -26,7 +26,7 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
     Signal<Update> update;
   };
 
-  DocumentCore(std::unique_ptr<Storage> storage, DocumentOptions options);
+  DocumentCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schema, DocumentOptions options);
   ~DocumentCore() override {
     std::ignore = attempt([this] { close(); });
   }
@@ -36,7 +36,9 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
   std::optional<Value> get(std::string_view id);
   std::vector<Value> list(std::string_view type);
   Value read(SharedKind kind, std::string_view name);
-  EditId transact(const std::function<void(Transaction&)>& edit);
+  EditId transact(const std::function<void(Transaction&)>& edit, HistoryMode mode);
+  std::string mark(std::string id);
+  void travel(const std::function<void(History&)>& move);
   void flush();
 
   Ruling wait_for_ruling(EditId edit, std::chrono::milliseconds timeout);

@@ -7,9 +7,11 @@
 namespace ferry::engine {
 
 HostedRoom::HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule,
-                       ServerMetrics& metrics, std::size_t pushes_per_second)
+                       rebase::SchemaPtr schema, ServerMetrics& metrics,
+                       std::size_t pushes_per_second)
     : runtime_(std::move(runtime)),
-      node_(runtime_->storage(), std::move(name), new_replica_id(), std::move(rule), wall_time()),
+      node_(runtime_->storage(), std::move(name), new_replica_id(), std::move(rule), wall_time(),
+            {}, std::move(schema)),
       driver_(*runtime_, gate_, node_, *this),
       clients_(*runtime_, driver_, metrics, pushes_per_second),
       changes_(*runtime_, merge_changes) {}
@@ -44,7 +46,7 @@ void HostedRoom::transact(const std::function<void(Transaction&)>& edit) {
   const auto held = gate_.enter();
   before_step();
   gate_.in_transaction([&] {
-    node_.edit([&](Draft& draft) { run_transaction(draft, &draft.shared(), edit); }, wall_time());
+    node_.edit([&](Draft& draft) { run_transaction(draft, &draft, edit); }, wall_time());
   });
   driver_.wake();
 }

@@ -12,8 +12,8 @@ namespace ferry::engine {
 /// One loaded room of a server, and what stands behind a `Room`. Errors are thrown.
 class HostedRoom final : private Driver::Owner {
  public:
-  HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule, ServerMetrics& metrics,
-             std::size_t pushes_per_second);
+  HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule rule,
+             rebase::SchemaPtr schema, ServerMetrics& metrics, std::size_t pushes_per_second);
 
   std::optional<Value> get(std::string_view id);
   std::vector<Value> list(std::string_view type);

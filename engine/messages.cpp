@@ -93,7 +93,7 @@ Hello read_hello(PackReader& in) {
           .replica = in.number<ReplicaId>(),
           .user = std::string(in.string(limits::user_bytes)),
           .room_name = read_room_name(in),
-          .schema_version = in.number(),
+          .schema_version = in.number<SchemaVersion>(),
           .standing = rebase::Standing::read(in),
           .needs_repair = in.boolean(),
           .heads = VectorClock::read(in),
@@ -104,7 +104,7 @@ Hello read_hello(PackReader& in) {
 Goodbye read_goodbye(PackReader& in) {
   in.array_of(2);
   const std::uint64_t code = in.number();
-  const bool is_known = code > 0 && code <= static_cast<std::uint64_t>(ErrorCode::denied);
+  const bool is_known = code > 0 && code <= static_cast<std::uint64_t>(ErrorCode::schema_too_new);
   return {{is_known ? static_cast<ErrorCode>(code) : ErrorCode::network,
            printable(in.string(goodbye_bytes), goodbye_bytes)}};
 }

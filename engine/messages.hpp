@@ -21,8 +21,8 @@ struct Hello {
   Role role = Role::device;
   ReplicaId replica{};
   std::string user;
-  std::string room_name;  ///< Empty for a device that has met no room.
-  std::uint64_t schema_version = 0;
+  std::string room_name;           ///< Empty for a device that has met no room.
+  SchemaVersion schema_version{};  ///< Of its schema. That of its confirmed state may differ.
   rebase::Standing standing;
   bool needs_repair = false;
   VectorClock heads;          ///< The highest pending counter of each replica.

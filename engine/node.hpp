@@ -26,6 +26,7 @@ struct NodeTuning {
   rebase::Retention retention;
   crdt::Retention shared_retention;
   std::size_t batch_bytes = limits::batch_bytes;
+  std::size_t undo_depth = limits::undo_depth;
 };
 
 /// A device or a room, as the link protocol sees it. It does no I/O and reads no clock: it takes

@@ -11,17 +11,26 @@ std::size_t weight_of(const rebase::Push& push) {
 
 }  // namespace
 
-std::optional<Message> RecordFeed::next_state(rebase::ConfirmedState& confirmed, bool is_sound) {
+std::optional<Message> RecordFeed::next_state(rebase::ConfirmedState& confirmed,
+                                              SchemaVersion version, bool is_sound) {
   const Position here = confirmed.position();
   std::optional<Message> message;
-  if (needs_repair_ && is_sound && here >= position_) {
+  if (((needs_repair_ && is_sound) || version != held_) && here >= position_) {
     message = confirmed.snapshot();
-    needs_repair_ = false;
+    needs_repair_ &= !is_sound;
+    held_ = version;
+  } else if (here > position_ && version != confirmed.schema_version()) {
+    message = confirmed.rows_since(position_);
   } else if (here > position_) {
     std::visit([&](auto state) { message = std::move(state); }, confirmed.since(position_));
   }
   learn(here);
   return message;
+}
+
+bool RecordFeed::is_too_new(const rebase::Push& push) const {
+  return schema_ != SchemaVersion::none && push.schema_version > schema_ &&
+         !heads_.covers(push.dot);
 }
 
 std::optional<Pushes> RecordFeed::next_pushes(
@@ -31,7 +40,8 @@ std::optional<Pushes> RecordFeed::next_pushes(
   Pushes batch;
   std::size_t bytes = 0;
   auto next = pending.lower_bound(next_push_);
-  for (; next != pending.end() && bytes < batch_bytes; ++next) {
+  const auto has_next = [&] { return next != pending.end() && !is_too_new(*next->second.push); };
+  for (; has_next() && bytes < batch_bytes; ++next) {
     const rebase::PushPtr& push = next->second.push;
     next_push_ = {push->stamp, {push->dot.replica, successor(push->dot.counter)}};
     if (heads_.covers(push->dot) || (may_send && !may_send(*push))) continue;
@@ -41,12 +51,14 @@ std::optional<Pushes> RecordFeed::next_pushes(
     bytes += weight_of(*push);
   }
 
+  held_back_ =
+      has_next() || next == pending.end() ? SchemaVersion::none : next->second.push->schema_version;
+
   // The rest is counted once, and again only if more has come by the time that much has gone.
   const bool was_expected = bytes_to_follow_ > 0;
-  bytes_to_follow_ =
-      next == pending.end() || bytes_to_follow_ <= bytes ? 0 : bytes_to_follow_ - bytes;
+  bytes_to_follow_ = !has_next() || bytes_to_follow_ <= bytes ? 0 : bytes_to_follow_ - bytes;
   if (bytes_to_follow_ == 0) {
-    for (; next != pending.end(); ++next) {
+    for (; has_next(); ++next) {
       if (!heads_.covers(next->first.dot)) bytes_to_follow_ += weight_of(*next->second.push);
     }
   }

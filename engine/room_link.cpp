@@ -51,7 +51,8 @@ void RoomLink::attach(std::unique_ptr<net::Connection> connection) {
 
 // A link that ends as `denied` is tried again, since the next token may be a better one.
 void RoomLink::on_closed(const Error& why) {
-  if (why.code == ErrorCode::wrong_room || why.code == ErrorCode::newer_format) {
+  if (why.code == ErrorCode::wrong_room || why.code == ErrorCode::newer_format ||
+      why.code == ErrorCode::schema_too_old || why.code == ErrorCode::schema_too_new) {
     refuse(why);
     return;
   }

@@ -11,12 +11,12 @@
 namespace ferry::engine {
 
 RoomNode::RoomNode(const Storage& storage, std::string name, ReplicaId replica, Rule rule,
-                   WallTime now, const NodeTuning& tuning)
+                   WallTime now, const NodeTuning& tuning, rebase::SchemaPtr schema)
     : Node(storage, name, replica, tuning),
       name_(std::move(name)),
 
       rule_(std::move(rule)),
-      records_(tables(), tuning.retention, now, raw(replica)) {}
+      records_(tables(), std::move(schema), tuning.retention, now, raw(replica)) {}
 
 std::size_t RoomNode::count_clients() {
   const auto is_client = [](const auto& entry) { return entry.second.is_greeted; };
@@ -25,7 +25,7 @@ std::size_t RoomNode::count_clients() {
 
 void RoomNode::edit(const MakeEdit& make, WallTime now) {
   transact([this](std::string_view id) { return confirmed().record(id); }, make, now,
-           [this](const rebase::Edit& edit) {
+           [this](rebase::Edit& edit) {
              const auto changes = [](const rebase::RecordChange& change) {
                return change.before != change.after;
              };
@@ -43,10 +43,25 @@ void RoomNode::send_to_all(const Value& message) {
   }
 }
 
-Hello RoomNode::hello() { return {.room_name = name_, .standing = confirmed().standing()}; }
+Hello RoomNode::hello() {
+  return {.room_name = name_,
+          .schema_version = records_.schema().version(),
+          .standing = confirmed().standing()};
+}
 
 void RoomNode::greet(Link& link, const Hello& hello, WallTime now) {
   require_same_room(hello.room_name, name_);
+  const rebase::CheckedSchema& schema = records_.schema();
+  if (schema.exists() && hello.schema_version > schema.version()) {
+    fail(ErrorCode::schema_too_new,
+         "the app is too new: its schema is version {}, and the room's {}",
+         raw(hello.schema_version), raw(schema.version()));
+  }
+  if (schema.is_behind(hello.schema_version) && hello.schema_version < schema.oldest()) {
+    fail(ErrorCode::schema_too_old,
+         "the app is too old: its schema is version {}, and the room needs {} or later",
+         raw(hello.schema_version), raw(schema.oldest()));
+  }
   meet(link, hello.standing.position, now);
 }
 
@@ -94,8 +109,18 @@ void RoomNode::rule_on(const Link& link, const Pushes& batch) {
   announce(std::move(step));
 }
 
+SchemaVersion RoomNode::version_for(const Link& link) const {
+  const rebase::CheckedSchema& schema = records_.schema();
+  return schema.is_behind(link.feed.schema()) ? link.feed.schema() : schema.version();
+}
+
 bool RoomNode::feed_records(Link& link, std::vector<Message>& out) {
-  if (auto state = link.feed.next_state(confirmed(), true)) out.push_back(std::move(*state));
+  const SchemaVersion version = version_for(link);
+  std::optional<Message> state = link.feed.next_state(confirmed(), version, true);
+  if (state && version != confirmed().schema_version()) {
+    records_.translator().translate(std::get<rebase::Delta>(*state), version);
+  }
+  if (state) out.push_back(std::move(*state));
   return true;
 }
 

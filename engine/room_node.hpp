@@ -11,9 +11,9 @@ namespace ferry::engine {
 /// A room's side of its links. It takes pushes from devices, and never confirmed state.
 class RoomNode final : public Node {
  public:
-  /// Starts a new term. `replica` is random.
+  /// Starts a new term, and migrates its records if the schema is later. `replica` is random.
   RoomNode(const Storage& storage, std::string name, ReplicaId replica, Rule rule, WallTime now,
-           const NodeTuning& tuning = {});
+           const NodeTuning& tuning = {}, rebase::SchemaPtr schema = rebase::no_schema());
 
   Role role() const override { return Role::room; }
   const std::string& name() const { return name_; }
@@ -34,6 +34,8 @@ class RoomNode final : public Node {
   std::uint64_t wanted_probe(Role /*far_role*/) const override { return 0; }
 
   void meet(const Link& link, Position theirs, WallTime now);
+  /// The version at which a link is given records.
+  SchemaVersion version_for(const Link& link) const;
   void rule_on(const Link& link, const Pushes& batch);
 
   std::string name_;

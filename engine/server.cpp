@@ -2,6 +2,7 @@
 
 #include "engine/handle.hpp"
 #include "engine/server_core.hpp"
+#include "engine/store_upgrade.hpp"
 #include "persist/lmdb_storage.hpp"
 
 namespace ferry {
@@ -41,9 +42,11 @@ Subscription Room::on_change(std::function<void(const Change&)> listener) {
 Result<Server> Server::open(const std::filesystem::path& folder, ServerOptions options) {
   return attempt([&] {
     engine::Entrance entrance(options);
+    rebase::SchemaPtr schema = rebase::check_schema(options.schema);
     auto storage = persist::open_lmdb_storage(folder, {.kind = persist::StoreKind::server});
-    return Server(
-        std::make_shared<ServerCore>(std::move(storage), std::move(entrance), std::move(options)));
+    schema = engine::upgrade_store(*storage, schema, engine::wall_time(), engine::random_number());
+    return Server(std::make_shared<ServerCore>(std::move(storage), std::move(schema),
+                                               std::move(entrance), std::move(options)));
   });
 }
 

@@ -33,9 +33,11 @@ Entrance::Entrance(ServerOptions& options)
   if (!options.tls_key.empty()) tls = net::Tls::showing(options.tls_certificate, options.tls_key);
 }
 
-ServerCore::ServerCore(std::unique_ptr<Storage> storage, Entrance entrance, ServerOptions options)
+ServerCore::ServerCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schema,
+                       Entrance entrance, ServerOptions options)
     : runtime_(std::make_shared<Runtime>(std::move(storage), std::move(options.executor),
                                          std::move(options.log))),
+      schema_(std::move(schema)),
       entrance_(std::move(entrance)),
       unload_after_(options.unload_after),
       sweep_timer_(runtime_->loop()) {
@@ -101,8 +103,8 @@ std::shared_ptr<HostedRoom> ServerCore::room(std::string_view name) {
   if (is_closed_) fail(ErrorCode::closed, "the server has been closed");
   auto found = rooms_.find(name);
   if (found == rooms_.end()) {
-    auto hosted = std::make_shared<HostedRoom>(runtime_, std::string(name), rule_, metrics_,
-                                               entrance_.limits.pushes_per_second);
+    auto hosted = std::make_shared<HostedRoom>(runtime_, std::string(name), rule_, schema_,
+                                               metrics_, entrance_.limits.pushes_per_second);
     found = rooms_.emplace(name, Loaded{std::move(hosted)}).first;
     if (rooms_.size() == 1) runtime_->loop().post([this] { sweep_later(); });
   }

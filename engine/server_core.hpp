@@ -18,7 +18,8 @@ struct Entrance {
 /// What stands behind a `Server`: a listener, and the rooms that are loaded. Errors are thrown.
 class ServerCore {
  public:
-  ServerCore(std::unique_ptr<Storage> storage, Entrance entrance, ServerOptions options);
+  ServerCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schema, Entrance entrance,
+             ServerOptions options);
   ~ServerCore() {
     std::ignore = attempt([this] { close(); });
   }
@@ -47,6 +48,7 @@ class ServerCore {
   void unload_idle_rooms(std::chrono::milliseconds idle_time);
 
   std::shared_ptr<Runtime> runtime_;
+  rebase::SchemaPtr schema_;
   Entrance entrance_;
   ServerMetrics metrics_;
   Rule rule_;

@@ -39,6 +39,14 @@ void Transaction::expect_absent(std::string_view id, const Path& path) {
   state_.on_records([&](Draft& draft) { draft.expect({std::string(id), path, std::nullopt}); });
 }
 
+void Transaction::in_mode(HistoryMode mode, const std::function<void()>& edit) {
+  if (engine::Draft* whole = state_.whole()) {
+    whole->in_mode(mode, edit);
+  } else {
+    edit();
+  }
+}
+
 void Transaction::abort(std::string message) {
   state_.on_records(
       [&](const Draft& /*draft*/) { throw Failure({ErrorCode::aborted, std::move(message)}); });
@@ -46,9 +54,9 @@ void Transaction::abort(std::string message) {
 
 bool Transaction::failed() const { return !state_.outcome(); }
 
-void engine::run_transaction(rebase::Draft& records, crdt::Draft* shared,
+void engine::run_transaction(rebase::Draft& records, engine::Draft* whole,
                              const std::function<void(Transaction&)>& edit) {
-  TransactionState state(records, shared);
+  TransactionState state(records, whole);
   Transaction transaction(state);
   const Result<> ran = attempt([&] { edit(transaction); }, ErrorCode::aborted);
   state.outcome().value();

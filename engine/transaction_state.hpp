@@ -10,8 +10,10 @@ namespace ferry::engine {
 /// What stands behind a public `Transaction`: the drafts, and the first error.
 class TransactionState {
  public:
-  TransactionState(rebase::Draft& records, crdt::Draft* shared)
-      : records_(records), shared_(shared) {}
+  /// A rule has only `records`.
+  TransactionState(rebase::Draft& records, Draft* whole) : records_(records), whole_(whole) {}
+
+  Draft* whole() { return whole_; }
 
   const Result<>& outcome() const { return outcome_; }
 
@@ -23,8 +25,8 @@ class TransactionState {
   template <class Step>
   auto on_shared(Step step) {
     return run([&] {
-      if (shared_ == nullptr) fail(ErrorCode::misuse, "a rule has no say over shared data");
-      return step(*shared_);
+      if (whole_ == nullptr) fail(ErrorCode::misuse, "a rule has no say over shared data");
+      return step(whole_->shared());
     });
   }
 
@@ -39,12 +41,12 @@ class TransactionState {
   }
 
   rebase::Draft& records_;
-  crdt::Draft* shared_;
+  Draft* whole_;
   Result<> outcome_;
 };
 
 /// Lets the app's code edit the drafts. Throws its first error, or `aborted` for its exception.
-void run_transaction(rebase::Draft& records, crdt::Draft* shared,
+void run_transaction(rebase::Draft& records, Draft* whole,
                      const std::function<void(Transaction&)>& edit);
 
 }  // namespace ferry::engine

@@ -136,6 +136,16 @@ class LmdbStorage final : public Storage {
     return page;
   }
 
+  std::optional<std::string> space_after(std::string_view space) const override {
+    std::optional<std::string> found;
+    const auto note_space = [&](std::string_view full_key, std::string_view /*stored*/) {
+      if (full_key != format_key) found = full_key.substr(0, full_key.find('\0'));
+      return !found;
+    };
+    LmdbEnvironment::Snapshot(environment_).visit_from(std::string(space) + '\1', note_space);
+    return found;
+  }
+
   void commit(std::span<const RowBatch> batches) override {
     environment_.write(stored_bytes(batches), [&](LmdbEnvironment::Writer& writer) {
       for (const RowBatch& batch : batches) apply(batch, writer);

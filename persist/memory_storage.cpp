@@ -28,6 +28,14 @@ std::vector<Row> MemoryStorage::scan(std::string_view space, std::string_view fr
   return page;
 }
 
+std::optional<std::string> MemoryStorage::space_after(std::string_view space) const {
+  const std::scoped_lock lock(mutex_);
+  for (auto next = spaces_.upper_bound(space); next != spaces_.end(); ++next) {
+    if (!next->second.empty()) return next->first;
+  }
+  return std::nullopt;
+}
+
 void MemoryStorage::commit(std::span<const RowBatch> batches) {
   const std::scoped_lock lock(mutex_);
   for (const RowBatch& batch : batches) {

@@ -13,6 +13,7 @@ class MemoryStorage final : public Storage {
   std::optional<std::string> read(std::string_view space, std::string_view key) const override;
   std::vector<Row> scan(std::string_view space, std::string_view from,
                         std::string_view to) const override;
+  std::optional<std::string> space_after(std::string_view space) const override;
   void commit(std::span<const RowBatch> batches) override;
   std::uint64_t size() const override;
 

@@ -20,7 +20,7 @@ ConfirmedState::ConfirmedState(Tables& tables, Retention retention)
 
 Standing ConfirmedState::standing() {
   record_cache_.write_back();
-  return {position(), records_.digest()};
+  return {position(), records_.digest(), schema_version()};
 }
 
 std::vector<ClockedRow> ConfirmedState::records(std::string_view prefix) {
@@ -49,11 +49,15 @@ Verdicts ConfirmedState::verdicts(Dot first, Clock undecided_at) {
 }
 
 std::variant<Rulings, Delta> ConfirmedState::since(Position theirs) {
-  if (!descends_from(theirs)) return snapshot();
   const std::uint64_t behind = raw(head_->clock) - raw(theirs.clock);
-  if (theirs.term == terms_->latest() && behind <= recent_.size()) {
+  if (descends_from(theirs) && theirs.term == terms_->latest() && behind <= recent_.size()) {
     return Rulings{standing(), recent_.last(behind)};
   }
+  return rows_since(theirs);
+}
+
+Delta ConfirmedState::rows_since(Position theirs) {
+  if (!descends_from(theirs)) return snapshot();
   if (theirs.clock < head_->tombstone_horizon) return snapshot();
   return delta_since(theirs);
 }
@@ -68,7 +72,7 @@ Delta ConfirmedState::delta_since(std::optional<Position> from) {
           .terms = terms_->since(from ? from->term : Term{}),
           .tombstone_horizon = head_->tombstone_horizon,
           .refusal_horizon = head_->refusal_horizon,
-          .schema_version = head_->schema_version,
+
           .records = changed_in(records_),
           .tombstones = changed_in(tombstones_),
           .decided = changed_in(decided_),
@@ -105,7 +109,7 @@ void ConfirmedState::install(const Delta& delta, const BeforeChange& before_chan
   terms_.edit().extend(delta.terms, retention_.terms);
   Head& head = head_.edit();
   head.clock = delta.to.position.clock;
-  head.schema_version = delta.schema_version;
+  head.schema_version = delta.to.schema_version;
   // The sender may have pruned refusals that we never saw. Ours from before those must go too,
   // or they would pass for proof that none is missing.
   head.refusal_horizon = std::max(head.refusal_horizon, delta.refusal_horizon);
@@ -157,6 +161,19 @@ void ConfirmedState::install_rows(const Delta& delta, const BeforeChange& before
   for (const ClockedRow& row : delta.refusals) refusals_.put(row.key, row.changed, row.content);
 }
 
+// Each record keeps its clock, which tells what was written after a backup.
+void ConfirmedState::rewrite(SchemaVersion version, const std::function<Value(Value)>& migrate) {
+  for (const ClockedRow& row : records({})) {
+    const std::string content = pack(migrate(unpack(row.content)));
+    if (content != row.content) records_.put(row.key, row.changed, content);
+  }
+  record_cache_.forget();
+  recent_.forget();
+  Head& head = head_.edit();
+  head.schema_version = version;
+  head.tombstone_horizon = head.clock;
+}
+
 void ConfirmedState::prune() {
   record_cache_.write_back();
   if (tombstones_.size() > retention_.tombstones) {
@@ -178,7 +195,7 @@ void ConfirmedState::Head::write(PackWriter& out) const {
 
 ConfirmedState::Head ConfirmedState::Head::read(PackReader& in) {
   in.array_of(4);
-  return {in.number<Clock>(), in.number<Clock>(), in.number<Clock>(), in.number()};
+  return {in.number<Clock>(), in.number<Clock>(), in.number<Clock>(), in.number<SchemaVersion>()};
 }
 
 }  // namespace ferry::rebase

@@ -21,6 +21,7 @@ class ConfirmedState {
 
   Position position() { return {terms_->latest(), head_->clock}; }
   Standing standing();
+  SchemaVersion schema_version() { return head_->schema_version; }
   const TermHistory& terms() { return terms_.get(); }
   /// Whether the history passed through this position.
   bool descends_from(Position position) { return terms_->contains(position, head_->clock); }
@@ -37,6 +38,8 @@ class ConfirmedState {
 
   /// The cheapest form that brings a copy at `theirs`, which is behind, up to here.
   std::variant<Rulings, Delta> since(Position theirs);
+  /// The same, but never as rulings.
+  Delta rows_since(Position theirs);
   Delta snapshot() { return delta_since(std::nullopt); }
 
   void start_term(Term term);
@@ -44,6 +47,9 @@ class ConfirmedState {
   void take(const RulingEntry& entry, std::span<const RecordChange> changes, PackedRuling packed);
   /// The caller has seen that it fits. A snapshot that does not match its digest is refused.
   void install(const Delta& delta, const BeforeChange& before_change);
+  /// Passes each record through `migrate`. No copy from before this clock can take a delta.
+  void rewrite(SchemaVersion version, const std::function<Value(Value record)>& migrate);
+
   /// Drops the oldest tombstones and refusals, if there are too many.
   void prune();
 
@@ -52,7 +58,7 @@ class ConfirmedState {
     Clock clock{};
     Clock tombstone_horizon{};  ///< A delta can start here or later.
     Clock refusal_horizon{};    ///< Refusals up to here have been pruned.
-    std::uint64_t schema_version = 0;
+    SchemaVersion schema_version{};
 
     void write(PackWriter& out) const;
     static Head read(PackReader& in);

@@ -4,13 +4,14 @@
 
 #include "core/failure.hpp"
 #include "rebase/lost_work.hpp"
+#include "rebase/schema/stored_schema.hpp"
 
 namespace ferry::rebase {
 namespace {
 
-bool can_replace(const Push& earlier, const Request& later) {
-  return earlier.request.guards.empty() && later.guards.empty() &&
-         set_same_paths(earlier.request.diff, later.diff);
+bool can_replace(const Push& earlier, const Request& later, SchemaVersion version) {
+  return earlier.schema_version == version && earlier.request.guards.empty() &&
+         later.guards.empty() && set_same_paths(earlier.request.diff, later.diff);
 }
 
 [[noreturn]] void refuse_other_history() {
@@ -31,26 +32,61 @@ bool is_absorbed(const RecordOp& asked, const RecordOp* effect, const Value& bef
 
 DeviceRecords::DeviceRecords(Tables& tables, ReplicaId replica, Retention retention)
     : tables_(tables),
+      schema_(StoredSchema::read(tables.rows()).schema),
       confirmed_(tables, retention),
       pending_(tables),
-      view_(tables, confirmed_),
+      view_(tables, confirmed_, schema_),
       refusals_(tables),
       last_dot_{replica, {}} {}
 
+SchemaVersion DeviceRecords::version() {
+  return schema_->exists() ? schema_->version() : confirmed_.schema_version();
+}
+
+bool DeviceRecords::can_take(SchemaVersion offered) {
+  const SchemaVersion held = confirmed_.schema_version();
+  if (offered <= held) return offered == held;
+  return !schema_->exists() || (schema_->oldest() <= offered && offered <= schema_->version());
+}
+
+PushPtr DeviceRecords::commit(Edit& edit, std::string author, WallTime now) {
+  for (RecordChange& change : edit.changes) {
+    Value filled = schema_->validated(change.after);
+    if (schema_->is_local(change.id)) change.after = std::move(filled);  // No room will do it.
+  }
+  const auto is_local = [&](const auto& part) { return schema_->is_local(part.id); };
+  std::erase_if(edit.request.diff, is_local);
+  std::erase_if(edit.request.guards, is_local);
+  PushPtr made = edit.request.diff.empty() ? nullptr : push(edit, std::move(author), now);
+  for (const RecordChange& change : edit.changes) {
+    if (!is_local(change)) {
+      view_.speculate(change.id, change.after);
+    } else {
+      view_.locals().set(change.id,
+                         change.after.is_null() ? std::nullopt : std::optional(change.after));
+    }
+  }
+  return made;
+}
+
 PushPtr DeviceRecords::push(Edit& edit, std::string author, WallTime now) {
+  const std::size_t bytes = require_request_size(edit.request);
+  const SchemaVersion made_at =
+      edit.older_version == SchemaVersion::none ? version() : edit.older_version;
   if (last_dot_.counter == Counter{}) first_push_clock_ = confirmed_.position().clock;
   const PushPtr replaced =
-      squashable_ && can_replace(*squashable_, edit.request) ? squashable_ : nullptr;
+      squashable_ && can_replace(*squashable_, edit.request, made_at) ? squashable_ : nullptr;
   auto push =
       std::make_shared<const Push>(Push{.dot = {last_dot_.replica, successor(last_dot_.counter)},
                                         .after = replaced ? replaced->after : last_dot_.counter,
                                         .stamp = next_stamp(pending_.highest_stamp(), now),
                                         .author = std::move(author),
+                                        .schema_version = made_at,
                                         .request = std::move(edit.request),
-                                        .bytes = edit.bytes});
+                                        .bytes = bytes});
   if (replaced) pending_.erase(*replaced);
   pending_.insert({push, true});
-  for (const RecordChange& change : edit.changes) view_.speculate(change.id, change.after);
+
   last_dot_ = push->dot;
   squashable_ = push;
   return push;
@@ -66,20 +102,20 @@ Verdicts DeviceRecords::verdicts(ReplicaId replica) {
 }
 
 template <class Work>
-News DeviceRecords::in_one_pass(bool is_watching, Work work) {
+News DeviceRecords::in_one_pass(const Interest& interest, Work work) {
   News news;
   tables_.all_or_nothing([&] {
-    RebasePass pass(view_, confirmed_, pending_, is_watching);
+    RebasePass pass(view_, pending_, *schema_, last_dot_.replica, interest);
     work(pass, news);
-    news.changes = pass.finish();
+    pass.finish(news);
     confirmed_.prune();
   });
   return news;
 }
 
 News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> pushes,
-                            bool is_watching) {
-  return in_one_pass(is_watching, [&](RebasePass& pass, News& news) {
+                            const Interest& interest) {
+  return in_one_pass(interest, [&](RebasePass& pass, News& news) {
     if (snapshot != nullptr) install(*snapshot, pass, news);
     for (const PushPtr& push : pushes) {
       if (pending_.contains(push->dot)) continue;
@@ -91,17 +127,20 @@ News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> push
   });
 }
 
-News DeviceRecords::receive(const Rulings& rulings, bool is_watching) {
+News DeviceRecords::receive(const Rulings& rulings, const Interest& interest) {
   const Position here = confirmed_.position();
   const Position from = rulings.from();
-  if (from.term != here.term || from.clock > here.clock) refuse_other_history();
-  return in_one_pass(is_watching, [&](RebasePass& pass, News& news) {
+  if (from.term != here.term || from.clock > here.clock ||
+      rulings.to.schema_version != confirmed_.schema_version()) {
+    refuse_other_history();
+  }
+  return in_one_pass(interest, [&](RebasePass& pass, News& news) {
     std::vector<PendingPush> decided;
     const std::uint64_t known = raw(here.clock) - raw(from.clock);
     for (const PackedRuling& packed : std::span(rulings.entries).subspan(known)) {
       take(packed, pass, decided);
     }
-    settle(decided, here.clock, news);
+    settle(decided, here.clock, pass, news);
   });
 }
 
@@ -111,7 +150,12 @@ void DeviceRecords::take(const PackedRuling& packed, RebasePass& pass,
   // The op of the push that is being ruled on, if it comes first in a record's fold.
   const auto leading_op = [&](std::string_view id) -> const RecordOp* {
     const auto* ops = pending_.ops_on(id);
-    return ops != nullptr && ops->begin()->first.dot == entry.dot ? ops->begin()->second : nullptr;
+    if (ops == nullptr || ops->begin()->first.dot != entry.dot) return nullptr;
+    // An op and its effect can be compared only if neither has to be migrated.
+    const PendingOp& first = ops->begin()->second;
+    const bool is_old =
+        schema_->is_behind(first.schema_version) || schema_->is_behind(confirmed_.schema_version());
+    return is_old ? nullptr : first.op;
   };
 
   std::vector<RecordChange> changes;
@@ -120,7 +164,8 @@ void DeviceRecords::take(const PackedRuling& packed, RebasePass& pass,
     RecordChange& change = changes.emplace_back(RecordChange{effect.id, before, before});
     apply_op(effect, change.after);
     const RecordOp* asked = leading_op(effect.id);
-    pass.touch(effect.id, asked == nullptr || !is_absorbed(*asked, &effect, before, change.after));
+    pass.touch(effect.id, asked == nullptr || !is_absorbed(*asked, &effect, before, change.after),
+               entry.dot.replica);
   }
   for (PendingPush& pending : pending_.through(entry.dot)) {
     for (const RecordOp& asked : pending.push->request.diff) {
@@ -128,7 +173,8 @@ void DeviceRecords::take(const PackedRuling& packed, RebasePass& pass,
       if (is_leading && std::ranges::binary_search(entry.effect, asked.id, {}, &RecordOp::id))
         continue;
       const Value record = confirmed_.record(asked.id);
-      pass.touch(asked.id, !is_leading || !is_absorbed(asked, nullptr, record, record));
+      pass.touch(asked.id, !is_leading || !is_absorbed(asked, nullptr, record, record),
+                 entry.dot.replica);
     }
     pending_.erase(*pending.push);
     decided.push_back(std::move(pending));
@@ -136,11 +182,11 @@ void DeviceRecords::take(const PackedRuling& packed, RebasePass& pass,
   confirmed_.take(entry, changes, packed);
 }
 
-News DeviceRecords::receive(const Delta& delta, bool is_watching) {
-  if (delta.from && (!continues(delta) || delta.from->clock > confirmed_.position().clock))
+News DeviceRecords::receive(const Delta& delta, const Interest& interest) {
+  if (delta.from && (!continues(delta) || delta.from->clock > confirmed_.position().clock ||
+                     delta.to.schema_version != confirmed_.schema_version()))
     refuse_other_history();
-  return in_one_pass(is_watching,
-                     [&](RebasePass& pass, News& news) { install(delta, pass, news); });
+  return in_one_pass(interest, [&](RebasePass& pass, News& news) { install(delta, pass, news); });
 }
 
 bool DeviceRecords::continues(const Delta& delta) {
@@ -151,11 +197,16 @@ void DeviceRecords::install(const Delta& delta, RebasePass& pass, News& news) {
   Clock undecided_at = confirmed_.position().clock;
   if (!continues(delta)) {
     undecided_at = first_push_clock_ = {};
-    for (NetworkDiff& lost : find_lost_work(confirmed_, delta)) {
+    for (NetworkDiff& lost : find_lost_work(confirmed_, delta, *schema_)) {
       const Ruling ruling{Outcome::discard, Reason::room_reset,
                           "the room was restored or made anew, and lost these changes"};
-      news.refusals.push_back(refusals_.keep({}, ruling, {std::move(lost)}));
+      news.refusals.push_back(
+          refusals_.keep({0, {}, ruling, confirmed_.schema_version(), {std::move(lost)}}));
     }
+  }
+  if (delta.to.schema_version != confirmed_.schema_version()) {
+    // Even a record whose bytes stay the same may now read otherwise.
+    for (const ClockedRow& row : confirmed_.records({})) pass.touch(row.key, true);
   }
   confirmed_.install(delta, [&](std::string_view id) { pass.touch(id, true); });
 
@@ -168,13 +219,17 @@ void DeviceRecords::install(const Delta& delta, RebasePass& pass, News& news) {
       decided.push_back(std::move(pending));
     }
   }
-  settle(decided, undecided_at, news);
+  settle(decided, undecided_at, pass, news);
 }
 
-void DeviceRecords::settle(std::span<const PendingPush> decided, Clock undecided_at, News& news) {
+void DeviceRecords::settle(std::span<const PendingPush> decided, Clock undecided_at,
+                           RebasePass& pass, News& news) {
   std::map<ReplicaId, Verdicts> verdicts;
   for (const auto& [push, is_own] : decided) {
-    if (!is_own) continue;
+    if (!is_own) {
+      pass.note_decided(push, false);
+      continue;
+    }
     share(*push);  // A copy of this folder may have taken it to the room.
     auto known = verdicts.find(push->dot.replica);
     if (known == verdicts.end()) {
@@ -182,8 +237,10 @@ void DeviceRecords::settle(std::span<const PendingPush> decided, Clock undecided
           verdicts.emplace(push->dot.replica, confirmed_.verdicts(push->dot, undecided_at)).first;
     }
     Ruling ruling = known->second.of(push->dot.counter);
+    pass.note_decided(push, ruling.outcome != Outcome::commit);
     if (ruling.outcome != Outcome::commit) {
-      news.refusals.push_back(refusals_.keep(push->dot, std::move(ruling), push->request));
+      news.refusals.push_back(
+          refusals_.keep({0, push->dot, std::move(ruling), push->schema_version, push->request}));
     }
   }
 }

@@ -8,12 +8,6 @@
 
 namespace ferry::rebase {
 
-/// What one received batch did, for the app to hear.
-struct News {
-  std::vector<RecordChange> changes;  ///< Only if somebody is watching.
-  std::vector<Refusal> refusals;
-};
-
 /// A device's side of the record lane. Each call that changes it does all or nothing.
 class DeviceRecords {
  public:
@@ -24,8 +18,22 @@ class DeviceRecords {
   PendingPushes& pending() { return pending_; }
   KeptRefusals& refusals() { return refusals_; }
 
-  /// Makes a push of an edit that was drafted on the view as it is now, and is not empty.
-  PushPtr push(Edit& edit, std::string author, WallTime now);
+  const SchemaPtr& schema() const { return schema_; }
+  /// The version of the records in the view: the schema's, or with none the room's.
+  SchemaVersion version();
+  /// Whether confirmed state at this version may come from a peer. It never goes back a version.
+  bool can_take(SchemaVersion offered);
+
+  /// Takes a schema in place of the one that the store remembers, and migrates what is stored.
+  /// Records whose type is no longer local become pushes.
+  void adopt(SchemaPtr schema, const std::string& author, WallTime now);
+
+  /// Applies an edit that was drafted on the view as it is now, unless the schema refuses it.
+  /// Returns its push, or nullptr if it has nothing for the room.
+  PushPtr commit(Edit& edit, std::string author, WallTime now);
+  /// Drafts a refused request afresh.
+  Edit redraft(const KeptRefusal& refusal);
+
   /// The push is leaving the device, so it can no longer be squashed.
   void share(const Push& push);
 
@@ -33,21 +41,27 @@ class DeviceRecords {
   Verdicts verdicts(ReplicaId replica);
 
   /// Takes pushes, after a snapshot that is ahead of this device if there is one.
-  News receive(const Delta* snapshot, std::span<const PushPtr> pushes, bool is_watching);
+  News receive(const Delta* snapshot, std::span<const PushPtr> pushes, const Interest& interest);
   /// These two take state that is ahead of this device's, or a snapshot that repairs it. They throw
   /// if it does not continue the history that is held here.
-  News receive(const Rulings& rulings, bool is_watching);
-  News receive(const Delta& delta, bool is_watching);
+  News receive(const Rulings& rulings, const Interest& interest);
+  News receive(const Delta& delta, const Interest& interest);
 
  private:
   template <class Work>
-  News in_one_pass(bool is_watching, Work work);
+  News in_one_pass(const Interest& interest, Work work);
+  PushPtr push(Edit& edit, std::string author, WallTime now);
+  void migrate_outcomes();
+  void migrate_locals(const CheckedSchema& old, const std::string& author, WallTime now);
   void take(const PackedRuling& packed, RebasePass& pass, std::vector<PendingPush>& decided);
+
   bool continues(const Delta& delta);
   void install(const Delta& delta, RebasePass& pass, News& news);
-  void settle(std::span<const PendingPush> decided, Clock undecided_at, News& news);
+  void settle(std::span<const PendingPush> decided, Clock undecided_at, RebasePass& pass,
+              News& news);
 
   Tables& tables_;
+  SchemaPtr schema_;
   ConfirmedState confirmed_;
   PendingPushes pending_;
   View view_;

@@ -148,6 +148,15 @@ void Draft::redo(const Request& request, bool did_part) {
   }
 }
 
+std::vector<RecordChange> Draft::take_progress() {
+  std::vector<RecordChange> changes;
+  for (auto& [id, entry] : entries_) {
+    if (entry.reported == entry.after) continue;
+    changes.push_back({id, std::exchange(entry.reported, entry.after), entry.after});
+  }
+  return changes;
+}
+
 Edit Draft::finish() && {
   Edit edit;
   for (auto& [id, entry] : entries_) {
@@ -163,14 +172,14 @@ Edit Draft::finish() && {
     edit.changes.push_back({id, std::move(entry.before), std::move(entry.after)});
   }
   edit.request.guards = std::move(guards_);
-  edit.bytes = packed_size(edit.request);
+
   return edit;
 }
 
 Draft::Entry& Draft::entry_of(std::string_view id) {
   if (const auto found = entries_.find(id); found != entries_.end()) return found->second;
   const Value record = get(id);
-  return entries_.emplace(id, Entry{record, record}).first->second;
+  return entries_.emplace(id, Entry{record, record, record}).first->second;
 }
 
 Draft::Entry& Draft::existing(std::string_view id, const Path& path) {

@@ -9,8 +9,10 @@ namespace ferry::rebase {
 /// A finished transaction: what to ask the room, and what it does to the records it was made on.
 struct Edit {
   Request request;
-  std::size_t bytes = 0;              ///< The request's packed size.
+
   std::vector<RecordChange> changes;  ///< One for each op of the request, in the same order.
+  /// Set only if the request is in the terms of an earlier schema than the changes.
+  SchemaVersion older_version{};
 };
 
 /// A transaction in the making. It changes nothing outside itself. A call that throws leaves it
@@ -31,13 +33,17 @@ class Draft {
   /// If the room `did_part` of it, appends that are already in place are left out.
   void redo(const Request& request, bool did_part);
 
-  /// Checks the limits on size.
+  /// What it has done to each record since the last call.
+  std::vector<RecordChange> take_progress();
+
+  /// Checks the size of each record. That of the whole is for whoever commits it to check.
   Edit finish() &&;
 
  private:
   struct Entry {
     Value before;
     Value after;
+    Value reported;  ///< As `take_progress` last saw it.
     ObjectDiff fields;
     /// The record was created or removed, so `fields` does not tell the story.
     bool is_replaced = false;

@@ -38,24 +38,43 @@ bool keeps_fields(const ObjectDiff& fields, const Value& asked, const Value& don
   });
 }
 
+bool keeps_op(const RecordOp& op, const Value& asked, const Value& done) {
+  const bool is_patch = op.kind == RecordOp::Kind::patch && !done.is_null();
+  return is_patch ? keeps_fields(op.fields, asked, done) : keeps(asked, done);
+}
+
 /// One push on its way through the steps of a ruling.
 class Hearing {
  public:
-  Hearing(const Push& push, const Lookup& lookup) : push_(push), lookup_(lookup) {}
+  Hearing(const Push& push, const Lookup& lookup, const CheckedSchema& schema)
+      : push_(push), lookup_(lookup), schema_(schema) {}
+
+  /// Reads all that the next three steps need, so that whatever they throw is the push's fault.
+  void read_records() {
+    for (const Guard& guard : push_.request.guards) guarded_.push_back(lookup_(guard.id));
+    for (const RecordOp& op : push_.request.diff) {
+      const Value before = lookup_(op.id);
+      changes_.push_back({op.id, before, before});
+    }
+  }
 
   std::optional<std::string> breached_guard() const {
-    for (const Guard& guard : push_.request.guards) {
-      if (auto breach = guard.breach(lookup_(guard.id))) return breach;
+    for (std::size_t at = 0; at < guarded_.size(); ++at) {
+      auto breach = schema_.breach(push_.request.guards[at], push_.schema_version, guarded_[at]);
+      if (breach) return breach;
     }
     return std::nullopt;
   }
 
   void apply_push() {
-    for (const RecordOp& op : push_.request.diff) {
-      const Value before = lookup_(op.id);
-      RecordChange& change = changes_.emplace_back(RecordChange{op.id, before, before});
-      if (apply_op(op, change.after)) continue;
-      if (before.is_null()) {
+    for (std::size_t at = 0; at < changes_.size(); ++at) {
+      const RecordOp& op = push_.request.diff[at];
+      RecordChange& change = changes_[at];
+      if (schema_.apply(op, push_.schema_version, change.after)) {
+        if (is_old() && !keeps_old_op(op, change)) {
+          fall_short(Reason::altered, "the room's schema no longer has a field of {}", op.id);
+        }
+      } else if (change.before.is_null()) {
         fall_short(Reason::record_missing, "{} has been removed", op.id);
       } else {
         fall_short(Reason::altered, "a field of {} had changed, so the edit no longer fit it",
@@ -64,9 +83,12 @@ class Hearing {
     }
   }
 
-  void validate() const {
-    for (const RecordChange& change : changes_)
-      require_record_size(change.id, stored_size(change.after));
+  void validate() {
+    for (RecordChange& change : changes_) {
+      const Value asked = change.after;
+      if (asked != change.before) change.after = valid_in_room(asked, schema_);
+      is_as_asked_.push_back(!is_old() && change.after == asked);
+    }
   }
 
   /// Returns what the rule threw, if it did.
@@ -85,7 +107,10 @@ class Hearing {
     });
     Result<Edit> rewrite = attempt([&] {
       rule(push_, records, room);
-      return std::move(room).finish();
+      Edit edit = std::move(room).finish();
+      for (RecordChange& change : edit.changes) change.after = valid_in_room(change.after, schema_);
+      require_request_size(edit.request);
+      return edit;
     });
     if (failed_lookup) std::rethrow_exception(failed_lookup);
     if (!rewrite) return rewrite.error();
@@ -104,14 +129,17 @@ class Hearing {
       if (const RecordChange* asked = find_change(rewrite.id)) {
         const auto at = static_cast<std::size_t>(asked - changes_.data());
         is_rewritten[at] = true;
-        check_kept(push_.request.diff[at], asked->after, rewrite.after);
+        if (!keeps_op(op_at(at), asked->after, rewrite.after)) {
+          fall_short(Reason::altered, "the room's rule rewrote {}", rewrite.id);
+        }
         rewrite.before = asked->before;
       }
       if (auto op = op_for(rewrite)) add(std::move(*op), rewrite);
     }
     for (std::size_t at = 0; at < changes_.size(); ++at) {
       if (is_rewritten[at] || changes_[at].before == changes_[at].after) continue;
-      add(push_.request.diff[at], std::move(changes_[at]));
+      RecordOp op = op_at(at);
+      add(std::move(op), std::move(changes_[at]));
     }
     std::ranges::sort(judgement.effect, {}, &RecordOp::id);
     std::ranges::sort(judgement.changes, {}, &RecordChange::id);
@@ -129,11 +157,19 @@ class Hearing {
     return found != changes_.end() && found->id == id ? &*found : nullptr;
   }
 
-  void check_kept(const RecordOp& op, const Value& asked, const Value& done) {
-    const bool is_kept = op.kind == RecordOp::Kind::patch && !done.is_null()
-                             ? keeps_fields(op.fields, asked, done)
-                             : keeps(asked, done);
-    if (!is_kept) fall_short(Reason::altered, "the room's rule rewrote {}", op.id);
+  bool is_old() const { return schema_.is_behind(push_.schema_version); }
+
+  /// Whether the op's author, on its own version, will see all that it asked for.
+  bool keeps_old_op(const RecordOp& op, const RecordChange& change) const {
+    Value asked = schema_.down(change.before, push_.schema_version);
+    apply_op(op, asked);
+    return keeps_op(op, asked, schema_.down(change.after, push_.schema_version));
+  }
+
+  /// The op that makes one of `changes_`, at the room's version.
+  RecordOp op_at(std::size_t at) const {
+    if (is_as_asked_[at]) return push_.request.diff[at];
+    return op_for(changes_[at]).value_or(RecordOp{changes_[at].id, RecordOp::Kind::patch});
   }
 
   /// The first shortfall is the one that is reported.
@@ -144,20 +180,41 @@ class Hearing {
 
   const Push& push_;
   const Lookup& lookup_;
+  const CheckedSchema& schema_;
+  std::vector<Value> guarded_;          ///< One for each guard.
   std::vector<RecordChange> changes_;   ///< One for each op of the push.
   std::vector<RecordChange> rewrites_;  ///< What the rule did after those.
+  /// Whether each op of the push makes its change as it stands.
+  std::vector<bool> is_as_asked_;
   Ruling ruling_;
 };
 
 }  // namespace
 
-Judgement judge(const Push& push, const Lookup& lookup, const RuleHook& rule) {
-  Hearing hearing(push, lookup);
-  if (const auto breach = hearing.breached_guard()) return discard(Reason::guard_failed, *breach);
-  hearing.apply_push();
-  if (const auto valid = attempt([&] { hearing.validate(); }); !valid) {
-    return discard(Reason::invalid, valid.error().message);
+Value valid_in_room(Value record, const CheckedSchema& schema) {
+  record = schema.validated(std::move(record));
+  const std::string& id = record["id"].as_string();
+  if (schema.is_local(id)) {
+    fail(ErrorCode::invalid, "{} is of a local type, which no room holds", in_quotes(id));
   }
+  require_record_size(id, stored_size(record));
+  return record;
+}
+
+Judgement judge(const Push& push, const Lookup& lookup, const RuleHook& rule,
+                const CheckedSchema& schema) {
+  Hearing hearing(push, lookup, schema);
+  hearing.read_records();
+  const auto breach = attempt([&] {
+    schema.require_reach(push.schema_version, "the edit");
+    std::optional<std::string> breached = hearing.breached_guard();
+    if (breached) return breached;
+    hearing.apply_push();
+    hearing.validate();
+    return breached;
+  });
+  if (!breach) return discard(Reason::invalid, breach.error().message);
+  if (*breach) return discard(Reason::guard_failed, **breach);
   if (const auto allowed = rule ? hearing.consult(rule) : Result<>(); !allowed) {
     return discard(Reason::rule, allowed.error().message);
   }

@@ -4,6 +4,7 @@
 #include <ferry/refusal.hpp>
 
 #include "rebase/draft.hpp"
+#include "rebase/schema/checked_schema.hpp"
 
 namespace ferry::rebase {
 
@@ -16,8 +17,12 @@ struct Judgement {
   Ruling ruling;
 };
 
+/// The record with its defaults. Throws unless a room may hold it.
+Value valid_in_room(Value record, const CheckedSchema& schema);
+
 /// Decides what a push does to the records, and changes nothing. `rule` may be empty.
 /// It throws only what `lookup` throws: a failed disk is no reason to refuse anyone's work.
-Judgement judge(const Push& push, const Lookup& lookup, const RuleHook& rule);
+Judgement judge(const Push& push, const Lookup& lookup, const RuleHook& rule,
+                const CheckedSchema& schema = *no_schema());
 
 }  // namespace ferry::rebase

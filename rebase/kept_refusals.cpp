@@ -7,7 +7,7 @@
 namespace ferry::rebase {
 namespace {
 
-constexpr std::size_t refusal_items = 8;
+constexpr std::size_t refusal_items = 9;
 
 std::string key_of(std::uint64_t id) { return row_key(Table::kept_refusals, key_number(id)); }
 
@@ -24,7 +24,7 @@ Refusal KeptRefusal::to_public() const {
 
 void KeptRefusal::write(PackWriter& out) const {
   write_ruling(out.array(refusal_items).number(id).number(dot.replica).number(dot.counter), ruling);
-  request.write(out);
+  request.write(out.number(schema_version));
 }
 
 KeptRefusal KeptRefusal::read(PackReader& in) {
@@ -32,6 +32,7 @@ KeptRefusal KeptRefusal::read(PackReader& in) {
   return {in.number(),
           {in.number<ReplicaId>(), in.number<Counter>()},
           read_ruling(in),
+          in.number<SchemaVersion>(),
           Request::read(in)};
 }
 
@@ -47,10 +48,10 @@ std::vector<Refusal> KeptRefusals::list() const {
 
 KeptRefusal KeptRefusals::get(std::uint64_t id) const { return unpack_as<KeptRefusal>(row_of(id)); }
 
-Refusal KeptRefusals::keep(Dot dot, Ruling ruling, Request request) {
+Refusal KeptRefusals::keep(KeptRefusal kept) {
   Head& head = head_.edit();
   ++head.count;
-  const KeptRefusal kept{++head.last_id, dot, std::move(ruling), std::move(request)};
+  kept.id = ++head.last_id;
   rows_.write(key_of(kept.id), pack(kept));
   return kept.to_public();
 }

@@ -11,6 +11,7 @@ struct KeptRefusal {
   std::uint64_t id = 0;
   Dot dot;
   Ruling ruling;
+  SchemaVersion schema_version{};
   Request request;
 
   Refusal to_public() const;
@@ -30,7 +31,8 @@ class KeptRefusals {
   /// Throws `not_found`.
   KeptRefusal get(std::uint64_t id) const;
 
-  Refusal keep(Dot dot, Ruling ruling, Request request);
+  /// Gives it the next id.
+  Refusal keep(KeptRefusal kept);
   /// Throws `not_found`.
   void dismiss(std::uint64_t id);
 

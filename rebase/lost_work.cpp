@@ -27,7 +27,8 @@ std::vector<NetworkDiff> split(NetworkDiff ops) {
 
 }  // namespace
 
-std::vector<NetworkDiff> find_lost_work(ConfirmedState& held, const Delta& snapshot) {
+std::vector<NetworkDiff> find_lost_work(ConfirmedState& held, const Delta& snapshot,
+                                        const CheckedSchema& schema) {
   const Position here = held.position();
   const Clock end = snapshot.to.position.clock;
   if (here == Position{} || snapshot.terms.contains(here, end)) return {};
@@ -37,10 +38,13 @@ std::vector<NetworkDiff> find_lost_work(ConfirmedState& held, const Delta& snaps
   std::unordered_map<std::string_view, const ClockedRow*> theirs;
   for (const ClockedRow& row : snapshot.records) theirs[row.key] = &row;
 
+  const auto is_same = [&](const ClockedRow& ours, const ClockedRow& other) {
+    return schema.up(unpack(ours.content), held.schema_version()) == unpack(other.content);
+  };
   NetworkDiff lost;
   for (const ClockedRow& row : held.records({})) {
     const auto other = theirs.extract(row.key);
-    if (row.changed > fork && (!other || other.mapped()->content != row.content)) {
+    if (row.changed > fork && (!other || !is_same(row, *other.mapped()))) {
       lost.push_back({row.key, RecordOp::Kind::put, unpack(row.content)});
     }
   }

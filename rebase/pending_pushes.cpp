@@ -84,7 +84,7 @@ void PendingPushes::Index::add(PendingPush pending) {
   by_dot.emplace(push.dot, &entry->second);
   for (const RecordOp& op : push.request.diff) {
     OpsInOrder& ops = by_record[op.id];
-    ops.emplace_hint(ops.end(), push.order(), &op);
+    ops.emplace_hint(ops.end(), push.order(), PendingOp{&op, push.schema_version});
   }
 }
 

@@ -13,13 +13,19 @@ struct PendingPush {
   bool is_own = false;  ///< Made in this folder, so a refusal of it is kept here.
 };
 
+/// What one pending push does to one record.
+struct PendingOp {
+  const RecordOp* op = nullptr;
+  SchemaVersion schema_version{};
+};
+
 /// The pushes that the room has not ruled on yet, in the order the view applies them.
 ///
 /// They are read from the store when a link first needs them. Opening and editing never do.
 class PendingPushes final : public Cache {
  public:
   using InOrder = std::map<PushOrder, PendingPush>;
-  using OpsInOrder = std::map<PushOrder, const RecordOp*>;
+  using OpsInOrder = std::map<PushOrder, PendingOp>;
 
   explicit PendingPushes(Tables& tables) : Cache(tables), head_(tables, Table::pending_head) {}
 

@@ -42,7 +42,7 @@ Push PushCodec::read(PackReader& in) {
     in.array_of(3);
     replica_ = in.number<ReplicaId>();
     author_ = in.string(limits::user_bytes);
-    schema_version_ = in.number();
+    schema_version_ = in.number<SchemaVersion>();
   }
   const std::uint64_t counter = in.number();
   const std::uint64_t step = in.number();
@@ -52,11 +52,11 @@ Push PushCodec::read(PackReader& in) {
   Push push{
       {replica_, Counter{counter}}, Counter{counter - step}, stamp_, author_, schema_version_};
   push.request = Request::read(in);
-  push.bytes = packed_size(push.request);
+  push.bytes = require_request_size(push.request);
   return push;
 }
 
-std::size_t packed_size(const Request& request) {
+std::size_t require_request_size(const Request& request) {
   PackWriter out;
   request.write(out);
   require_size("the transaction", out.bytes().size(), limits::transaction_bytes);

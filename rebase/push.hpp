@@ -20,8 +20,8 @@ struct Request {
   bool operator==(const Request&) const = default;
 };
 
-/// Throws `too_large` if it is past the limit for a transaction.
-std::size_t packed_size(const Request& request);
+/// Returns its packed size. Throws `too_large` if that is past the limit for a transaction.
+std::size_t require_request_size(const Request& request);
 
 /// Where a push stands among those that are pending: the view applies them in this order.
 struct PushOrder {
@@ -38,7 +38,7 @@ struct Push {
   Counter after{};
   Stamp stamp{};
   std::string author;
-  std::uint64_t schema_version = 0;  ///< Zero for a device with no schema.
+  SchemaVersion schema_version{};  ///< Of the records that it was made on.
   Request request;
   std::size_t bytes = 0;  ///< The request's packed size.
 
@@ -59,7 +59,7 @@ class PushCodec {
   ReplicaId replica_{};
   Stamp stamp_{};
   std::string author_;
-  std::uint64_t schema_version_ = 0;
+  SchemaVersion schema_version_{};
 };
 
 }  // namespace ferry::rebase

@@ -1,41 +1,70 @@
 #pragma once
 
-#include "rebase/pending_pushes.hpp"
+#include <set>
+
+#include "rebase/disturbance.hpp"
 #include "rebase/view.hpp"
 
 namespace ferry::rebase {
+
+/// What is wanted of a received batch. No record is read just to report what nobody wants.
+struct Interest {
+  bool in_changes = false;
+  /// Picks the records whose disturbances are wanted. May be empty.
+  std::function<bool(std::string_view id)> in_record;
+};
+
+/// What one received batch did.
+struct News {
+  std::vector<RecordChange> changes;
+  std::vector<Disturbance> disturbances;
+  std::vector<Refusal> refusals;
+};
 
 /// Keeps the view right through one received batch. It refolds only the records that the batch
 /// disturbs, and each of them once, at the end.
 class RebasePass {
  public:
-  /// If nobody `is_watching`, it does not read records just to report them.
-  RebasePass(View& view, ConfirmedState& confirmed, PendingPushes& pending, bool is_watching)
-      : view_(view), confirmed_(confirmed), pending_(pending), is_watching_(is_watching) {}
+  RebasePass(View& view, PendingPushes& pending, const CheckedSchema& schema, ReplicaId self,
+             const Interest& interest)
+      : view_(view), pending_(pending), schema_(schema), self_(self), interest_(interest) {}
 
   /// Call this before a record's confirmed content changes, or a push on it is decided. A commit of
   /// its oldest pending push leaves the outcome as it is, and `needs_refold` is false for that.
-  void touch(std::string_view id, bool needs_refold) { note(id).needs_refold |= needs_refold; }
+  /// `author` is zero if it is not known.
+  void touch(std::string_view id, bool needs_refold, ReplicaId author = {});
 
   /// Call this after a push has joined the pending ones.
   void add(const Push& push);
+  /// Call this for each push that has left them, once its records have been touched.
+  void note_decided(const PushPtr& push, bool is_refused_here);
 
-  /// Returns what the batch did to the view, if anybody is watching.
-  std::vector<RecordChange> finish();
+  void finish(News& news);
 
  private:
+  /// What is gathered for a `Disturbance`.
+  struct Trail {
+    Value base;
+    std::map<PushOrder, std::pair<PushPtr, PendingOp>> decided;
+    std::set<Dot> added;
+    std::vector<PushPtr> refused;
+    bool has_other_authors = false;
+  };
   struct Touched {
     Value before;
     bool was_pending = false;
     bool needs_refold = false;
+    std::unique_ptr<Trail> trail;
   };
 
   Touched& note(std::string_view id);
+  Disturbance disturbance_of(RecordChange seen, Touched& touched);
 
   View& view_;
-  ConfirmedState& confirmed_;
   PendingPushes& pending_;
-  bool is_watching_;
+  const CheckedSchema& schema_;
+  ReplicaId self_;
+  const Interest& interest_;
   StringMap<Touched> touched_;
 };
 

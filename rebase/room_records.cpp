@@ -12,9 +12,31 @@ constexpr std::uint64_t salt_range = std::uint64_t{1} << 20U;
 
 }  // namespace
 
-RoomRecords::RoomRecords(Tables& tables, Retention retention, WallTime now, std::uint64_t salt)
-    : tables_(tables), confirmed_(tables, retention), salt_(salt) {
-  start_term(confirmed_.position().term, now);
+RoomRecords::RoomRecords(Tables& tables, SchemaPtr schema, Retention retention, WallTime now,
+                         std::uint64_t salt)
+    : tables_(tables),
+      schema_(std::move(schema)),
+      confirmed_(tables, retention),
+      translator_(tables, confirmed_, *schema_),
+      salt_(salt) {
+  tables_.all_or_nothing([&] {
+    start_term(confirmed_.position().term, now);
+    if (confirmed_.schema_version() != schema_->version()) migrate();
+  });
+}
+
+void RoomRecords::migrate() {
+  const SchemaVersion stored = confirmed_.schema_version();
+  if (!schema_->exists()) {
+    fail(ErrorCode::schema_too_old, "the room needs a schema of version {} or later", raw(stored));
+  }
+  schema_->require_reach(stored, "the room");
+  const SchemaVersion from = stored == SchemaVersion::none ? schema_->oldest() : stored;
+  confirmed_.rewrite(schema_->version(), [&](Value record) {
+    // Nobody can write a record of another type, but there is no call to destroy one.
+    if (!schema_->lists(record["id"].as_string())) return record;
+    return schema_->validated(schema_->up(std::move(record), from));
+  });
 }
 
 void RoomRecords::meet(Position theirs, WallTime now) {
@@ -37,10 +59,15 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
   const Lookup lookup = [this](std::string_view id) { return confirmed_.record(id); };
   tables_.all_or_nothing([&] {
     for (const PushPtr& push : pushes) {
+      if (schema_->exists() && push->schema_version > schema_->version()) {
+        fail(ErrorCode::schema_too_new, "a push at schema version {} is too new for the room's {}",
+             raw(push->schema_version), raw(schema_->version()));
+      }
       const Counter decided = confirmed_.decided(push->dot.replica);
       if (push->dot.counter <= decided) continue;
 
-      Judgement judgement = refusal ? Judgement{.ruling = *refusal} : judge(*push, lookup, rule);
+      Judgement judgement =
+          refusal ? Judgement{.ruling = *refusal} : judge(*push, lookup, rule, *schema_);
       RulingEntry entry{push->dot, std::move(judgement.effect)};
       if (push->after > decided) {
         entry.refusals.push_back(
@@ -59,7 +86,14 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
   });
 }
 
-void RoomRecords::commit(const Edit& edit) {
+void RoomRecords::commit(Edit& edit) {
+  for (std::size_t at = 0; at < edit.changes.size(); ++at) {
+    RecordChange& change = edit.changes[at];
+    const Value asked = std::exchange(change.after, valid_in_room(change.after, *schema_));
+    if (change.after == asked) continue;
+    edit.request.diff[at] = op_for(change).value_or(RecordOp{change.id, RecordOp::Kind::patch});
+  }
+  require_request_size(edit.request);
   tables_.all_or_nothing([&] {
     take({.effect = edit.request.diff}, edit.changes);
     confirmed_.prune();
@@ -68,6 +102,7 @@ void RoomRecords::commit(const Edit& edit) {
 
 void RoomRecords::take(const RulingEntry& entry, std::span<const RecordChange> changes) {
   confirmed_.take(entry, changes, std::make_shared<const std::string>(pack(entry)));
+  translator_.follow(changes);
 }
 
 }  // namespace ferry::rebase

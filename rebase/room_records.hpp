@@ -2,16 +2,20 @@
 
 #include "rebase/confirmed_state.hpp"
 #include "rebase/judge.hpp"
+#include "rebase/translator.hpp"
 
 namespace ferry::rebase {
 
 /// The room's side of the record lane. Each call that changes it does all or nothing.
 class RoomRecords {
  public:
-  /// Starts a new term. `salt` is random.
-  RoomRecords(Tables& tables, Retention retention, WallTime now, std::uint64_t salt);
+  /// Starts a new term, and migrates the records if the schema is later. `salt` is random.
+  RoomRecords(Tables& tables, SchemaPtr schema, Retention retention, WallTime now,
+              std::uint64_t salt);
 
   ConfirmedState& confirmed() { return confirmed_; }
+  const CheckedSchema& schema() const { return *schema_; }
+  Translator& translator() { return translator_; }
 
   /// Hears where a device stands. If that is in a history that this room lost, and would pass for
   /// ahead of it, the room starts a term that outranks it.
@@ -23,14 +27,18 @@ class RoomRecords {
                const Ruling* refusal = nullptr);
 
   /// Commits an edit by the server's own code, drafted on the records as they are now.
-  void commit(const Edit& edit);
+  /// It fills in the defaults, there too, and throws if a record is invalid.
+  void commit(Edit& edit);
 
  private:
   void start_term(Term above, WallTime now);
+  void migrate();
   void take(const RulingEntry& entry, std::span<const RecordChange> changes);
 
   Tables& tables_;
+  SchemaPtr schema_;
   ConfirmedState confirmed_;
+  Translator translator_;
   std::uint64_t salt_;
 };
 

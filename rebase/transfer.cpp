@@ -8,7 +8,7 @@
 namespace ferry::rebase {
 namespace {
 
-constexpr std::size_t delta_items = 10;
+constexpr std::size_t delta_items = 9;
 
 /// A row travels as its clock and content. Its key is in the content, or for a tombstone is sent
 /// in its place.
@@ -57,12 +57,12 @@ ClockedRow checked_refusal(Clock changed, std::string_view bytes) {
 }  // namespace
 
 void Standing::write(PackWriter& out) const {
-  out.array(3).number(position.term).number(position.clock).number(digest);
+  out.array(4).number(position.term).number(position.clock).number(digest).number(schema_version);
 }
 
 Standing Standing::read(PackReader& in) {
-  in.array_of(3);
-  return {{in.number<Term>(), in.number<Clock>()}, in.number<Digest>()};
+  in.array_of(4);
+  return {{in.number<Term>(), in.number<Clock>()}, in.number<Digest>(), in.number<SchemaVersion>()};
 }
 
 void Rulings::write(PackWriter& out) const {
@@ -91,7 +91,7 @@ void Delta::write(PackWriter& out) const {
   }
   to.write(out);
   terms.write(out);
-  out.number(tombstone_horizon).number(refusal_horizon).number(schema_version);
+  out.number(tombstone_horizon).number(refusal_horizon);
   for (const auto* rows : {&records, &tombstones, &decided, &refusals}) write_rows(out, *rows);
 }
 
@@ -105,7 +105,7 @@ Delta Delta::read(PackReader& in) {
     in.refuse("the last term is not the current one");
   delta.tombstone_horizon = in.number<Clock>();
   delta.refusal_horizon = in.number<Clock>();
-  delta.schema_version = in.number();
+
   const Clock end = delta.to.position.clock;
   delta.records = read_rows(in, end, checked_record);
   delta.tombstones = read_rows(in, end, checked_tombstone);

@@ -13,6 +13,7 @@ namespace ferry::rebase {
 struct Standing {
   Position position;
   Digest digest{};
+  SchemaVersion schema_version{};
 
   void write(PackWriter& out) const;
   static Standing read(PackReader& in);
@@ -43,7 +44,7 @@ struct Delta {
   TermHistory terms;  ///< From the term of `from` on.
   Clock tombstone_horizon{};
   Clock refusal_horizon{};
-  std::uint64_t schema_version = 0;
+
   std::vector<ClockedRow> records;     ///< Canonical records by id.
   std::vector<ClockedRow> tombstones;  ///< Nothing by id.
   std::vector<ClockedRow> decided;     ///< `Decided` by `decided_key`.

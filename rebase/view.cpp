@@ -1,17 +1,30 @@
 #include "rebase/view.hpp"
 
+#include "core/failure.hpp"
+
 namespace ferry::rebase {
 
+View::View(Tables& tables, ConfirmedState& confirmed, const SchemaPtr& schema)
+    : confirmed_(confirmed),
+      schema_(schema),
+      outcomes_(tables, Table::speculation),
+      locals_(tables, Table::local_records) {}
+
 Value View::get(std::string_view id) {
-  auto outcome = outcomes_.get(id);
-  return outcome ? std::move(*outcome) : confirmed_.record(id);
+  return schema_->is_local(id) ? locals_.get(id).value_or(nullptr) : synced(id);
 }
 
 std::vector<Value> View::list(std::string_view prefix) {
   std::map<std::string, Value> by_id = outcomes_.scan(prefix);
   for (ClockedRow& row : confirmed_.records(prefix)) {
     const auto [entry, is_new] = by_id.try_emplace(std::move(row.key));
-    if (is_new) entry->second = unpack(row.content);
+    if (is_new) entry->second = schema_->up(unpack(row.content), confirmed_.schema_version());
+  }
+  if (schema_->exists()) {
+    std::erase_if(by_id, [&](const auto& entry) { return schema_->is_local(entry.first); });
+    for (auto& [id, record] : locals_.scan(prefix)) {
+      if (schema_->is_local(id)) by_id[id] = std::move(record);
+    }
   }
   std::vector<Value> records;
   for (auto& [id, record] : by_id) {
@@ -20,33 +33,27 @@ std::vector<Value> View::list(std::string_view prefix) {
   return records;
 }
 
-std::map<std::string, Value> View::Outcomes::scan(std::string_view prefix) {
-  write_back();
-  std::map<std::string, Value> found;
-  const std::string from = row_key(Table::speculation, prefix);
-  rows().scan(from, end_of_prefix(from), [&](std::string_view key, std::string_view value) {
-    found.emplace_hint(found.end(), key.substr(1), unpack(value));
-    return true;
-  });
-  return found;
+Value View::base(std::string_view id) {
+  return schema_->up(confirmed_.record(id), confirmed_.schema_version());
 }
 
-std::size_t View::Outcomes::load(std::string_view id, std::optional<Value>& record) {
-  const auto bytes = rows().read(row_key(Table::speculation, id));
-  if (!bytes) return 0;
-  record = unpack(*bytes);
-  return bytes->size();
+Value View::synced(std::string_view id) {
+  auto outcome = outcomes_.get(id);
+  return outcome ? std::move(*outcome) : base(id);
 }
 
-std::size_t View::Outcomes::store(std::string_view id, const std::optional<Value>& record) {
-  if (!record) {
-    rows().erase(row_key(Table::speculation, id));
-    return 0;
+void View::fold(const PendingOp& pending, Value& record) const {
+  if (schema_->is_behind(pending.schema_version)) {
+    std::ignore = attempt([&] { schema_->apply(*pending.op, pending.schema_version, record); });
+  } else {
+    apply_op(*pending.op, record);
   }
-  std::string bytes = pack(*record);
-  const std::size_t size = bytes.size();
-  rows().write(row_key(Table::speculation, id), std::move(bytes));
-  return size;
+}
+
+void View::refold(std::string_view id, const PendingPushes::OpsInOrder& ops) {
+  Value record = base(id);
+  for (const auto& [order, pending] : ops) fold(pending, record);
+  speculate(id, std::move(record));
 }
 
 }  // namespace ferry::rebase

@@ -24,7 +24,7 @@ void answer_until_input_ends(const rpc::Context& context) {
 void run_rpc(const Target& target) {
   start_log(LogLevel::warning);
   catch_stop_signals();
-  Document document = open_or_create(target);
+  Document document = open_or_create(target, limits::undo_depth);
   rpc::Notifier notifier;
   try {
     answer_until_input_ends({document, notifier});

@@ -13,6 +13,7 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/output.hpp"
+#include "cli/schema_option.hpp"
 #include "cli/system/stop_signal.hpp"
 
 namespace ferry::cli {
@@ -58,6 +59,7 @@ void run_serve(const ServeOptions& options) {
                          .tls_key = options.tls_key,
                          .limits = options.limits,
                          .log = write_log};
+  settings.schema = read_schema_file(options.schema_file);
   settings.limits.connections = std::min(settings.limits.connections, make_room_for_clients());
   std::optional<TokenCheck> tokens;
   if (!options.secret_file.empty()) {

@@ -19,6 +19,8 @@ void print_for_people(const Status& status, const std::vector<Refusal>& refusals
   const Confirmed& confirmed = status.confirmed;
   print_row("user", status.user.empty() ? "(none)" : status.user);
   print_row("room", status.room_name.empty() ? "(none yet)" : status.room_name);
+  if (status.schema_version > 0)
+    print_row("schema", fmt::format("version {}", status.schema_version));
   print_row("pending", counted(status.pending, "push"));
   print_row("position", fmt::format("term {}, clock {}", confirmed.term, confirmed.clock));
   print_row("digest", fmt::format("{:016x}", confirmed.digest));

@@ -6,6 +6,7 @@
 
 #include "cli/documents.hpp"
 #include "cli/json_forms.hpp"
+#include "cli/rpc/history_methods.hpp"
 #include "cli/rpc/ops.hpp"
 #include "cli/rpc/protocol_error.hpp"
 #include "cli/rpc/shared_methods.hpp"
@@ -23,9 +24,7 @@ Value list(const Context& context, const Fields& params) {
 }
 
 Value transact(const Context& context, const Fields& params) {
-  // A document keeps no undo history, so the three modes do the same.
-  if (params.has("history")) params.one_of("history", {"record", "record_keep_redo", "ignore"});
-  apply_ops(context.document, params.objects("ops"));
+  apply_ops(context.document, params);
   return nullptr;
 }
 
@@ -108,6 +107,13 @@ constexpr auto methods = std::to_array<NamedMethod>({
     {"offset", offset},
     {"transact", transact},
     {"flush", flush},
+    {"mark", mark},
+    {"undo", undo},
+    {"redo", redo},
+    {"bail", bail},
+    {"bail_to_mark", bail_to_mark},
+    {"squash_to_mark", squash_to_mark},
+    {"clear_history", clear_history},
     {"connect", connect},
     {"disconnect", disconnect},
     {"listen", listen},

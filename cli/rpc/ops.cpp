@@ -97,6 +97,24 @@ Step counter_add(const Fields& op) {
   };
 }
 
+Step read_step(const Fields& op);
+
+HistoryMode mode_in(const Fields& fields) {
+  return fields.choice<HistoryMode>("history", {{"record", HistoryMode::record},
+                                                {"record_keep_redo", HistoryMode::record_keep_redo},
+                                                {"ignore", HistoryMode::ignore}});
+}
+
+Step batch(const Fields& op) {
+  std::vector<Step> steps;
+  for (const Fields& inner : op.objects("ops")) steps.push_back(read_step(inner));
+  return [mode = mode_in(op), steps = std::move(steps)](Transaction& tx) {
+    tx.in_mode(mode, [&] {
+      for (const Step& step : steps) step(tx);
+    });
+  };
+}
+
 struct Op {
   std::string_view name;
   Step (*read)(const Fields& op);
@@ -116,6 +134,7 @@ constexpr auto known_ops = std::to_array<Op>({
     {"set.add", set_add},
     {"set.erase", set_erase},
     {"counter.add", counter_add},
+    {"batch", batch},
 });
 
 Step read_step(const Fields& op) {
@@ -131,17 +150,21 @@ Step read_step(const Fields& op) {
 
 }  // namespace
 
-void apply_ops(Document& document, std::span<const Fields> ops) {
+void apply_ops(Document& document, const Fields& params) {
+  const HistoryMode mode = params.has("history") ? mode_in(params) : HistoryMode::record;
+  const std::vector<Fields> ops = params.objects("ops");
   std::vector<Step> steps(ops.size());
   std::ranges::transform(ops, steps.begin(), read_step);
 
   const Fields* culprit = nullptr;
-  const Result<EditId> edit = document.transact([&](Transaction& tx) {
-    for (std::size_t index = 0; index < steps.size() && culprit == nullptr; ++index) {
-      steps[index](tx);
-      if (tx.failed()) culprit = &ops[index];
-    }
-  });
+  const Result<EditId> edit = document.transact(
+      [&](Transaction& tx) {
+        for (std::size_t index = 0; index < steps.size() && culprit == nullptr; ++index) {
+          steps[index](tx);
+          if (tx.failed()) culprit = &ops[index];
+        }
+      },
+      mode);
   if (!edit && culprit != nullptr) fail_at(culprit->place(), edit.error());
   edit.value();
 }

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include <ferry/document.hpp>
 
 #include "cli/rpc/fields.hpp"
@@ -9,6 +7,6 @@
 namespace ferry::cli::rpc {
 
 /// Applies the ops of a `transact` call, all or nothing. An error names the op that caused it.
-void apply_ops(Document& document, std::span<const Fields> ops);
+void apply_ops(Document& document, const Fields& params);
 
 }  // namespace ferry::cli::rpc

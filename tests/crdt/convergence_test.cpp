@@ -101,6 +101,17 @@ TEST_CASE(
   }
 }
 
+namespace {
+
+void type_word(Replica& writer, std::size_t at, const std::string& word, bool is_forwards) {
+  for (std::size_t typed = 0; typed < word.size(); ++typed) {
+    writer.splice(is_forwards ? at + typed : at, 0,
+                  word.substr(is_forwards ? typed : word.size() - 1 - typed, 1));
+  }
+}
+
+}  // namespace
+
 TEST_CASE("runs that are typed at one place at once never interleave, forwards or backwards") {
   for (std::uint64_t seed = 0; seed < 500; ++seed) {
     INFO("seed " << seed);
@@ -122,11 +133,7 @@ TEST_CASE("runs that are typed at one place at once never interleave, forwards o
     const std::size_t at = dice.below(7);
     const std::array<std::string, 3> words = {"abcd", "efgh", "ijkl"};
     for (std::size_t writer = 0; writer < words.size(); ++writer) {
-      const bool is_forwards = dice.one_in(2);
-      for (std::size_t typed = 0; typed < 4; ++typed) {
-        writers[writer].splice(is_forwards ? at + typed : at, 0,
-                               words[writer].substr(is_forwards ? typed : 3 - typed, 1));
-      }
+      type_word(writers[writer], at, words[writer], dice.one_in(2));
     }
     share();
     for (const std::string& word : words)

@@ -50,7 +50,7 @@ TEST_CASE("a chunk with any byte changed never yields another message") {
 }
 
 TEST_CASE("bad frames are refused with the cause") {
-  check_refused({"{\"type\":\"connect\"}"}, ErrorCode::invalid, "stray bytes");
+  check_refused({R"({"type":"connect"})"}, ErrorCode::invalid, "stray bytes");
   check_refused({pack(json("[99,null]"))}, ErrorCode::invalid, "99 is an unknown type of message");
   check_refused({pack(json("[3,[0,[null,1,1,0,{},[]]]]"))}, ErrorCode::invalid, "a bad dot");
   check_refused({pack(json(R"([7,"../x"])"))}, ErrorCode::invalid, "not a room's name");

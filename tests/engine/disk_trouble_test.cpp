@@ -24,6 +24,9 @@ class TroubledStorage final : public Storage {
     disk_.bytes_read += value ? value->size() : 0;
     return value;
   }
+  std::optional<std::string> space_after(std::string_view space) const override {
+    return disk_.rows.space_after(space);
+  }
   std::vector<Row> scan(std::string_view space, std::string_view from,
                         std::string_view to) const override {
     auto page = disk_.rows.scan(space, from, to);
@@ -42,10 +45,11 @@ class TroubledStorage final : public Storage {
 };
 
 struct OpenDocument {
-  explicit OpenDocument(Disk& disk) : core(std::make_unique<TroubledStorage>(disk), {}) {}
+  explicit OpenDocument(Disk& disk)
+      : core(std::make_unique<TroubledStorage>(disk), rebase::no_schema(), {}) {}
 
   void put(const std::string& id) {
-    core.transact([&](Transaction& tx) { tx.put({{"id", id}}); });
+    core.transact([&](Transaction& tx) { tx.put({{"id", id}}); }, HistoryMode::record);
   }
 
   engine::DocumentCore core;

@@ -19,6 +19,9 @@ class HeldStorage final : public Storage {
                         std::string_view to) const override {
     return rows_.scan(space, from, to);
   }
+  std::optional<std::string> space_after(std::string_view space) const override {
+    return rows_.space_after(space);
+  }
   std::uint64_t size() const override { return rows_.size(); }
 
   void commit(std::span<const RowBatch> batches) override {

@@ -20,7 +20,7 @@ TEST_CASE("a run of pushes survives packing") {
   first.request = {network_diff(json(R"({"a:1":["put",{"id":"a:1"}],"a:2":["remove"],
       "a:3":["patch",{"p":["patch",{"x":["delete"],"y":["append","z",3]}],"q":["put",null]}]})")),
                    {{"a:1"}, {"a:2", {"p", "x"}, Value()}}};
-  first.bytes = rebase::packed_size(first.request);
+  first.bytes = rebase::require_request_size(first.request);
   rebase::Push earlier_stamp = first;
   earlier_stamp.stamp = Stamp{3};
   rebase::Push other_author = first;

@@ -1,11 +1,13 @@
 # Hosts and links in memory, and a model of shared data. Other tests and the benchmark use them too.
-add_library(ferry_harness STATIC host.cpp network.cpp shared_edits.cpp shared_model.cpp)
+add_library(ferry_harness STATIC 
+  host.cpp network.cpp random_edits.cpp shared_edits.cpp shared_model.cpp)
 ferry_compile_options(ferry_harness)
 target_include_directories(ferry_harness PUBLIC ${PROJECT_BINARY_DIR}/layers/tests)
 target_link_libraries(ferry_harness PUBLIC ferry_engine)
 
 add_library(ferry_simulation OBJECT
-  checked_device.cpp checked_room.cpp ledger.cpp main.cpp random_edits.cpp world.cpp)
+  checked_device.cpp checked_room.cpp ledger.cpp main.cpp mixed_versions.cpp
+  versioned_task.cpp world.cpp)
 ferry_compile_options(ferry_simulation)
 target_link_libraries(ferry_simulation PUBLIC ferry_harness)
 
@@ -41,5 +43,7 @@ ferry_add_mutant(no_new_term rebase/room_records.cpp
   "|| confirmed_.descends_from(theirs))" "|| true)")
 ferry_add_mutant(no_tombstone_horizon rebase/confirmed_state.cpp
   "if (theirs.clock < head_->tombstone_horizon)" "if (false)")
+ferry_add_mutant(no_carry_over rebase/schema/checked_schema.cpp
+  "carry_over(up(seen, version)," "carry_over(record,")
 ferry_add_mutant(no_log_horizon crdt/feed.cpp
   "!known_.covers(log.before())" "false")

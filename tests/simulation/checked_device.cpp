@@ -37,7 +37,7 @@ CheckedDevice::CheckedDevice(Chronicle& chronicle, ReplicaId replica, engine::No
 }
 
 void CheckedDevice::edit(const std::function<std::vector<SharedEdit>(engine::Draft&)>& make,
-                         WallTime now) {
+                         WallTime now, HistoryMode mode) {
   std::vector<SharedEdit> shared_edits;
   Records expected = now_.view;
   const auto make_and_note = [&](engine::Draft& draft) {
@@ -47,7 +47,8 @@ void CheckedDevice::edit(const std::function<std::vector<SharedEdit>(engine::Dra
       if (change.after.is_null()) expected.erase(change.id);
     }
   };
-  const Result<Dot> dot = attempt([&] { return node().edit(make_and_note, now + clock_error); });
+  const Result<Dot> dot =
+      attempt([&] { return node().edit(make_and_note, now + clock_error, mode); });
   require(dot || dot.error().code != ErrorCode::internal, "an edit met a fault");
   const Dot message{replica_, node().shared().state().clock()[replica_]};
   if (!now_.shared_clock.covers(message)) {
@@ -57,6 +58,25 @@ void CheckedDevice::edit(const std::function<std::vector<SharedEdit>(engine::Dra
   check_step(Origin::local);
   require(now_.view == expected, "G1: an edit did not show at once, or a failed one did");
   if (dot) note_push(*dot);
+}
+
+void CheckedDevice::travel(const std::function<void(engine::History&)>& move, WallTime now) {
+  const State before = now_;
+  node().travel(move, now + clock_error);
+  const Dot message{replica_, node().shared().state().clock()[replica_]};
+  if (!before.shared_clock.covers(message)) {
+    // The log may be too short to hold the message, so it is taken from its event.
+    events_ = node().take_events();
+    chronicle_.shared.record(crdt::Message::decode(std::get<Update>(events_.back()).bytes));
+    ++chronicle_.coverage["undo of shared data"];
+  }
+  check_step(Origin::local);
+  for (const auto& [dot, pending] : now_.pending) {
+    if (before.pending.contains(dot)) continue;
+    require(!pending.push->request.guards.empty(), "an undo has no guards");
+    note_push(dot);
+    ++chronicle_.coverage["undo of records"];
+  }
 }
 
 void CheckedDevice::retry(std::uint64_t refusal, WallTime now) {
@@ -157,7 +177,8 @@ CheckedDevice::State CheckedDevice::read_state() {
 std::vector<Refusal> CheckedDevice::check_step(Origin origin) {
   std::vector<Refusal> told;
   int changes = 0;
-  for (const engine::DeviceNode::Event& event : node().take_events()) {
+  if (events_.empty()) events_ = node().take_events();
+  for (const engine::Node::Event& event : std::exchange(events_, {})) {
     require(!std::holds_alternative<Error>(event), "G2: digests differ at one position");
     if (const auto* refusal = std::get_if<Refusal>(&event)) told.push_back(*refusal);
     if (const auto* change = std::get_if<Change>(&event)) {

@@ -22,7 +22,9 @@ class CheckedDevice final : public DeviceHost {
   const std::set<ReplicaId>& own_replicas() const { return own_replicas_; }
 
   /// `make` returns the edits that it has made to shared data.
-  void edit(const std::function<std::vector<SharedEdit>(engine::Draft&)>& make, WallTime now);
+  void edit(const std::function<std::vector<SharedEdit>(engine::Draft&)>& make, WallTime now,
+            HistoryMode mode = HistoryMode::record);
+  void travel(const std::function<void(engine::History&)>& move, WallTime now);
   void load(const std::string& saved);
   void receive_from_app(const std::string& message);
   void retry(std::uint64_t refusal, WallTime now);
@@ -59,6 +61,7 @@ class CheckedDevice final : public DeviceHost {
   bool is_watching_;
   ReplicaId replica_;
   std::set<ReplicaId> own_replicas_;
+  std::vector<engine::Node::Event> events_;  ///< Taken from the node, and not yet checked.
   State now_;
   State committing_;
   State on_disk_;

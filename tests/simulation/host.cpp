@@ -28,8 +28,8 @@ void RoomHost::restart(ReplicaId replica, WallTime now, Disk backup) {
   crash();
   node_.reset();
   if (backup) replace_disk(std::move(backup));
-  node_ =
-      std::make_unique<engine::RoomNode>(disk(), name_, replica, rule_, now + clock_error, tuning_);
+  node_ = std::make_unique<engine::RoomNode>(disk(), name_, replica, rule_, now + clock_error,
+                                             tuning_, schema);
 }
 
 }  // namespace ferry::simulation

@@ -64,6 +64,9 @@ class RoomHost : public Host {
 
   engine::RoomNode& node() final { return *node_; }
 
+  /// For its next start.
+  rebase::SchemaPtr schema = rebase::no_schema();
+
   /// Starts again from its own disk, or from a backup in its place.
   void restart(ReplicaId replica, WallTime now, Disk backup = nullptr);
 

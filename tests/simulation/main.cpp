@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "tests/simulation/mixed_versions.hpp"
 #include "tests/simulation/world.hpp"
 
 namespace {
@@ -33,7 +34,14 @@ constexpr std::array paths = {"altered",
                               "snapshot",
                               "squash",
                               "term to outrank a lost history",
-                              "unknown"};
+                              "undo of records",
+                              "undo of shared data",
+                              "unknown",
+                              "old push migrated",
+                              "paused peers",
+                              "state at an old version",
+                              "upgrade of the room",
+                              "upgrade with pending pushes"};
 
 bool parse(std::string_view text, std::uint64_t& number) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
@@ -45,6 +53,7 @@ int simulate(std::string_view program, std::uint64_t first, std::uint64_t count)
   for (std::uint64_t seed = first; seed < first + count; ++seed) {
     try {
       ferry::simulation::World(seed, coverage).run();
+      ferry::simulation::MixedVersions(seed, coverage).run();
     } catch (const std::exception& failure) {
       fmt::print("seed {} failed: {}\nreplay it with: {} {} 1\n", seed, failure.what(), program,
                  seed);

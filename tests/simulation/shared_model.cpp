@@ -1,6 +1,7 @@
 #include "tests/simulation/shared_model.hpp"
 
 #include <algorithm>
+#include "tests/simulation/network.hpp"
 
 namespace ferry::simulation {
 namespace {
@@ -31,6 +32,38 @@ void SharedModel::record(Dot dot, VectorClock seen, const std::vector<SharedEdit
       write(dot, seen, edit, now);
     }
   }
+}
+
+void SharedModel::record(const crdt::Message& message) {
+  const Dot dot = message.dot;
+  for (const crdt::Op& op : message.ops) {
+    const SharedName name{op.kind, op.name};
+    if (const auto* added = std::get_if<crdt::Insert>(&op.action)) {
+      const auto [parent, side] = added->parent;
+      insert(dot, name, {parent.replica, parent.number}, side == crdt::Side::left, added->content);
+    } else if (const auto* range = std::get_if<crdt::IdRange>(&op.action)) {
+      require(range->first.replica == dot.replica, "undo deleted another replica's text");
+      for (Element& each : elements_.at(name)) {
+        const crdt::ElementId id{each.id.first, each.id.second};
+        if (range->first <= id && id < range->end()) each.erased_by.push_back(dot);
+      }
+    } else if (const auto* written = std::get_if<crdt::Replace>(&op.action)) {
+      require(written->seen.empty(), "undo replaced another replica's write");
+      replace(dot, name, *written);
+    } else {
+      writes_[name].push_back({.dot = dot, .value = std::get<std::int64_t>(op.action)});
+    }
+  }
+}
+
+void SharedModel::replace(Dot dot, const SharedName& name, const crdt::Replace& op) {
+  const bool is_map = name.first == SharedKind::map;
+  const Write write{dot, op.stamp, op.key, is_map ? op.value.value_or(nullptr) : unpack(op.key)};
+  for (Write& earlier : writes_[name]) {
+    if (earlier.key != op.key || earlier.dot.replica != dot.replica) continue;
+    op.amends ? earlier.amendments.push_back(write) : earlier.replaced_by.push_back(dot);
+  }
+  if (op.value && !op.amends) writes_[name].push_back(write);
 }
 
 SharedView SharedModel::view_at(const VectorClock& clock) const {
@@ -83,15 +116,20 @@ void SharedModel::splice(Dot dot, const VectorClock& seen, const SharedEdit& edi
     }
   }
 
-  bool is_left = std::ranges::any_of(
+  const bool is_left = std::ranges::any_of(
       order, [&](const Element* each) { return each->parent == left && !each->is_left; });
-  Id parent = is_left ? order[after_left]->id : left;
-  for (Value& content : one_by_one(edit.value)) {
+  insert(dot, edit.target, is_left ? order[after_left]->id : left, is_left, edit.value);
+}
+
+void SharedModel::insert(Dot dot, const SharedName& name, Id parent, bool is_left,
+                         const Value& content) {
+  std::deque<Element>& elements = elements_[name];
+  for (Value& one : one_by_one(content)) {
     const auto made = std::ranges::count(elements, dot.replica,
                                          [](const Element& each) { return each.id.first; });
     const Id id{dot.replica, static_cast<std::size_t>(made)};
     elements.push_back(
-        {dot, id, std::exchange(parent, id), std::exchange(is_left, false), std::move(content)});
+        {dot, id, std::exchange(parent, id), std::exchange(is_left, false), std::move(one)});
   }
 }
 
@@ -114,6 +152,12 @@ Value SharedModel::read_writes(const SharedName& name, const VectorClock& clock)
   std::ranges::copy_if(writes_.at(name), std::back_inserter(live), [&](const Write& write) {
     return clock.covers(write.dot) && !covers_any(clock, write.replaced_by);
   });
+  for (Write& write : live) {
+    for (const Write& amended : write.amendments) {
+      if (clock.covers(amended.dot))
+        std::tie(write.stamp, write.value) = std::tie(amended.stamp, amended.value);
+    }
+  }
   std::ranges::sort(live, {}, [](const Write& write) { return std::pair(write.stamp, write.dot); });
   Object shown;
   std::int64_t sum = 0;

@@ -22,7 +22,8 @@ engine::NodeTuning random_tuning(Dice& dice) {
                         .recent_ruling_bytes = dice.below(600)},
           .shared_retention = {.log_bytes = dice.below(2000),
                                .compaction_slack_bytes = dice.below(200)},
-          .batch_bytes = 1 + dice.below(500)};
+          .batch_bytes = 1 + dice.below(500),
+          .undo_depth = dice.below(8)};
 }
 
 void count_message(Coverage& coverage, const engine::Message& message) {
@@ -95,7 +96,9 @@ void World::step() {
     carry_by_hand(device);
   } else if (roll < 238) {
     show_presence(device);
-  } else if (roll < 244 && may_restore_) {
+  } else if (roll < 278) {
+    use_history(device);
+  } else if (roll < 284 && may_restore_) {
     restore_room();
   } else {
     move_data();
@@ -130,7 +133,10 @@ void World::edit(CheckedDevice& device, bool may_guard) {
         if (lanes > 0) make_random_edit(dice_, draft, may_guard);
         return edits;
       },
-      network_.now());
+      network_.now(),
+      dice_.one_in(4) ? HistoryMode{static_cast<std::uint8_t>(dice_.below(3))}
+                      : HistoryMode::record);
+  if (dice_.one_in(2)) device.node().history().mark(std::to_string(dice_.below(4)));
   if (device.view().empty() || !dice_.one_in(6)) return;
   const std::string id = device.view().begin()->first;
   for (int x = 0; x < 3; ++x) {  // A drag.
@@ -142,6 +148,18 @@ void World::edit(CheckedDevice& device, bool may_guard) {
         network_.now());
     if (dice_.one_in(3)) network_.flush(device);
   }
+}
+
+void World::use_history(CheckedDevice& device) {
+  const std::size_t roll = dice_.below(12);
+  const std::string mark = std::to_string(dice_.below(4));
+  const auto move = [&](engine::History& history) {
+    if (roll == 0) history.bail();
+    if (roll == 1) history.bail_to_mark(mark);
+    if (roll == 2) history.squash_to_mark(mark);
+    if (roll > 2) roll < 8 ? history.undo() : history.redo();
+  };
+  device.travel(move, network_.now());
 }
 
 void World::answer_refusal(CheckedDevice& device) {

@@ -24,6 +24,7 @@ class World {
   void step();
   void move_data();
   void edit(CheckedDevice& device, bool may_guard);
+  void use_history(CheckedDevice& device);
   void answer_refusal(CheckedDevice& device);
   void carry_by_hand(CheckedDevice& device);
   void show_presence(CheckedDevice& device);

@@ -32,6 +32,19 @@ inline constexpr std::size_t array_padding = 1024;
 /// A message from the room to its apps is news, not data.
 inline constexpr std::size_t custom_message_bytes = 1 * mib;
 
+/// A schema is stored in one row, and read on each opening.
+inline constexpr std::size_t schema_bytes = 1 * mib;
+
+// Undo.
+
+/// The steps that a document can take back, unless it is opened with another number.
+inline constexpr std::size_t undo_depth = 1'000;
+/// The history is in memory, with all that it may have to put back. Past this, its oldest steps go.
+inline constexpr std::size_t undo_bytes = 64 * mib;
+/// Marks with nothing between them are no steps, so they have a limit of their own.
+inline constexpr std::size_t undo_marks = 100'000;
+inline constexpr std::size_t mark_bytes = 255;
+
 // Shared data and presence.
 
 /// The name of a shared value travels with each edit of it.

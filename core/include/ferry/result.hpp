@@ -13,22 +13,24 @@ namespace ferry {
 
 /// What kind of thing went wrong. The numbers never change, and more may be added.
 enum class ErrorCode : std::uint8_t {
-  invalid = 1,       ///< An argument, a record, a file or a frame is malformed.
-  too_large = 2,     ///< Something is past one of the limits in <ferry/limits.hpp>.
-  not_found = 3,     ///< No such record, refusal or store.
-  guard_failed = 4,  ///< An `expect` does not hold.
-  aborted = 5,       ///< The app's own code gave up or threw.
-  locked = 6,        ///< The store is open elsewhere.
-  storage = 7,       ///< The disk is full, or failed.
-  damaged = 8,       ///< Stored or received data does not match its checksum or digest.
-  newer_format = 9,  ///< A store or a link is in a format that this version does not know.
-  network = 10,      ///< An address cannot be reached or bound, or a link broke.
-  wrong_room = 11,   ///< The other side belongs to another room.
-  timed_out = 12,    ///< A wait ran out of time.
-  closed = 13,       ///< The document or server has been closed.
-  misuse = 14,       ///< The call is not allowed here, such as a flush inside a transaction.
-  internal = 15,     ///< Memory or threads ran out, or Ferry has a fault.
-  denied = 16,       ///< The room does not let this token in, or does not let it do that.
+  invalid = 1,          ///< An argument, a record, a file or a frame is malformed.
+  too_large = 2,        ///< Something is past one of the limits in <ferry/limits.hpp>.
+  not_found = 3,        ///< No such record, refusal or store.
+  guard_failed = 4,     ///< An `expect` does not hold.
+  aborted = 5,          ///< The app's own code gave up or threw.
+  locked = 6,           ///< The store is open elsewhere.
+  storage = 7,          ///< The disk is full, or failed.
+  damaged = 8,          ///< Stored or received data does not match its checksum or digest.
+  newer_format = 9,     ///< A store or a link is in a format that this version does not know.
+  network = 10,         ///< An address cannot be reached or bound, or a link broke.
+  wrong_room = 11,      ///< The other side belongs to another room.
+  timed_out = 12,       ///< A wait ran out of time.
+  closed = 13,          ///< The document or server has been closed.
+  misuse = 14,          ///< The call is not allowed here, such as a flush inside a transaction.
+  internal = 15,        ///< Memory or threads ran out, or Ferry has a fault.
+  denied = 16,          ///< The room does not let this token in, or does not let it do that.
+  schema_too_old = 17,  ///< The room, a peer or some data needs a later schema than this app's.
+  schema_too_new = 18,  ///< This app's schema is too late for the room, a peer or some data.
 };
 
 /// The name of the code as it is spelled above.

@@ -11,9 +11,11 @@
 #include <vector>
 
 #include <ferry/events.hpp>
+#include <ferry/limits.hpp>
 #include <ferry/peer_link.hpp>
 #include <ferry/refusal.hpp>
 #include <ferry/result.hpp>
+#include <ferry/schema.hpp>
 #include <ferry/status.hpp>
 #include <ferry/transaction.hpp>
 #include <ferry/value.hpp>
@@ -29,6 +31,10 @@ struct DocumentOptions {
   std::string user;
   /// Whether to create the document if the folder holds none.
   bool create = true;
+  /// The folder remembers it, but for its functions. A later version migrates what is there.
+  std::optional<Schema> schema;
+  /// The most steps that can be undone. Zero keeps no history.
+  std::size_t undo_depth = limits::undo_depth;
   /// Where listeners run. Without one, they run on a thread of the document's own.
   Executor executor;
   Logger log;
@@ -80,10 +86,26 @@ class Document {
 
   /// Runs `edit` and applies what it did, all or nothing. It shows at once. Other threads' calls
   /// wait for it, and it may only read this document. If it throws, the error is `aborted`.
-  Result<EditId> transact(const std::function<void(Transaction&)>& edit);
+  Result<EditId> transact(const std::function<void(Transaction&)>& edit,
+                          HistoryMode mode = HistoryMode::record);
 
   /// Returns once every edit so far is on disk.
   Result<> flush();
+
+  // Undo. It covers this document's edits since it was opened, and never takes back another
+  // person's work. Undo and redo are new edits. With nothing to do, each call does nothing.
+
+  /// Ends one step and begins the next. Returns the mark's id, which it makes up if none is given.
+  Result<std::string> mark(std::string id = {});
+  Result<> undo();
+  Result<> redo();
+  /// An undo that cannot be redone, as for a gesture that was cancelled.
+  Result<> bail();
+  /// The same for all since a mark, which goes too.
+  Result<> bail_to_mark(std::string_view id);
+  /// Drops the marks after this one that lie among finished steps, which makes those steps one.
+  Result<> squash_to_mark(std::string_view id);
+  Result<> clear_history();
 
   // Rulings
 

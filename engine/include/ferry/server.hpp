@@ -15,6 +15,7 @@
 #include <ferry/events.hpp>
 #include <ferry/limits.hpp>
 #include <ferry/result.hpp>
+#include <ferry/schema.hpp>
 #include <ferry/status.hpp>
 #include <ferry/transaction.hpp>
 #include <ferry/value.hpp>
@@ -63,6 +64,9 @@ struct ServerOptions {
   std::filesystem::path tls_key;
   ServerLimits limits;
   Rule rule;
+  /// For all of its rooms. The store remembers one that has no functions. A later version migrates
+  /// every room as the server opens, or fails and changes nothing.
+  std::optional<Schema> schema;
   /// A room with no clients and no `Room` leaves memory after this long.
   std::chrono::milliseconds unload_after = std::chrono::seconds(30);
   /// Where listeners run. Without one, they run on a thread of the server's own.

@@ -32,6 +32,10 @@ struct Status {
   std::string user;
   std::uint64_t pending = 0;   ///< Pushes, own and carried, with no ruling yet.
   std::uint64_t refusals = 0;  ///< Refusals that have not been dismissed.
+  bool can_undo = false;
+  bool can_redo = false;
+  /// That of its schema, or with none that of its room. Zero if neither has one.
+  std::uint64_t schema_version = 0;
   Confirmed confirmed;
 
   RoomState room = RoomState::offline;
@@ -41,8 +45,8 @@ struct Status {
   /// is sent neither shared data nor the pushes that the device carries, which stay pending.
   bool read_only = false;
 
-  std::optional<Error> room_error;     ///< Why the room is not online, if it has been tried.
-  std::optional<Error> peer_error;     ///< Why a peer link last failed, until one succeeds.
+  std::optional<Error> room_error;     ///< Why the room is not online, or pushes wait for it.
+  std::optional<Error> peer_error;     ///< Why a peer link last failed, or carries no records.
   std::optional<Error> storage_error;  ///< Why the disk lags behind, or what damage awaits repair.
 
   /// Frames on all links since the document was opened, without TLS and WebSocket headers.

@@ -4,8 +4,10 @@
 #include <string>
 #include <string_view>
 
+#include <ferry/history.hpp>
 #include <ferry/shared_values.hpp>
 #include <ferry/value.hpp>
+#include <functional>
 
 namespace ferry {
 
@@ -53,6 +55,9 @@ class Transaction {
   SharedMap map(std::string_view name) { return {state_, name}; }
   SharedSet set(std::string_view name) { return {state_, name}; }
   SharedCounter counter(std::string_view name) { return {state_, name}; }
+
+  /// Runs a part of the transaction in another history mode. Inside `ignore`, all is ignored.
+  void in_mode(HistoryMode mode, const std::function<void()>& edit);
 
   /// Makes the transaction fail with `ErrorCode::aborted` and this message.
   void abort(std::string message);

@@ -1,0 +1,206 @@
+#include "tests/simulation/mixed_versions.hpp"
+
+#include "core/failure.hpp"
+
+namespace ferry::simulation {
+namespace {
+
+constexpr int steps = 250;
+constexpr SchemaVersion first_version{1};
+
+const rebase::SchemaPtr& schema_at(SchemaVersion version) {
+  static const std::array schemas = {rebase::no_schema(), Task::schema(SchemaVersion{1}),
+                                     Task::schema(SchemaVersion{2}),
+                                     Task::schema(SchemaVersion{3})};
+  return schemas.at(raw(version));
+}
+
+SchemaVersion upgraded(SchemaVersion version) {
+  return version == SchemaVersion::none ? version
+                                        : std::min(successor(version), SchemaVersion{last_version});
+}
+
+Records shown(const Tasks& tasks, SchemaVersion version) {
+  Records records;
+  for (const auto& [id, task] : tasks) records[id] = task.shown(id, version);
+  return records;
+}
+
+}  // namespace
+
+MixedVersions::MixedVersions(std::uint64_t seed, Coverage& coverage)
+    : dice_(seed), coverage_(coverage), room_("versions", nullptr, network_.now()), devices_(4) {
+  network_.on_message = [this](const engine::Message& message) { hear(message); };
+  restart_room(SchemaVersion{1 + dice_.below(2)});
+  for (Device& device : devices_) {
+    device.host = std::make_unique<DeviceHost>(empty_disk(), dice_.replica());
+    restart(device, &device == &devices_.back() ? SchemaVersion::none : first_version);
+  }
+}
+
+void MixedVersions::run() {
+  for (int count = 0; count < steps; ++count) {
+    network_.pass_time(WallTime(dice_.between(1, 20'000)));
+    step();
+    for (const Error& error : network_.take_errors()) {
+      require(error.code == ErrorCode::schema_too_new || error.code == ErrorCode::network,
+              ("a link closed: " + error.message).c_str());
+    }
+  }
+  heal();
+}
+
+void MixedVersions::step() {
+  const std::size_t roll = dice_.below(100);
+  Device& device = dice_.pick(devices_);
+  Host& other = dice_.one_in(3) ? static_cast<Host&>(room_) : *dice_.pick(devices_).host;
+  const auto links = network_.links();
+  if (roll < 15) {
+    edit(device);
+  } else if (roll < 23 || links.empty()) {
+    if (device.host.get() != &other) network_.link(*device.host, other);
+  } else if (roll < 26) {
+    network_.cut(dice_.pick(links));
+  } else if (roll < 30) {
+    restart(device, dice_.one_in(2) ? upgraded(device.version) : device.version);
+  } else if (roll < 31) {
+    restart_room(upgraded(room_version_));
+  } else {
+    const engine::LinkId link = dice_.pick(links);
+    const std::size_t end = dice_.below(2);
+    flush(network_.host_at(link, 1 - end));
+    for (std::size_t left = 1 + dice_.below(4); left > 0; --left) deliver(link, end);
+  }
+}
+
+void MixedVersions::edit(Device& device) {
+  const SchemaVersion version = device.host->records().version();
+  if (version == SchemaVersion::none) return;
+  const std::string id = "task:" + std::to_string(dice_.below(3));
+  const Path path = Task::path_of(dice_.below(Task::slots), version);
+  const auto make = [&](rebase::Draft& draft) {
+    if (draft.get(id).is_null()) draft.put(Task().shown(id, version));
+    if (dice_.one_in(8)) {
+      draft.remove(id);
+    } else if (!path.empty() && draft.get(id)["size"].is_object()) {
+      draft.assign(id, path, dice_.between(1, 1000));
+    }
+  };
+  device.host->node().edit(make, network_.now());
+  check(device);
+}
+
+void MixedVersions::restart(Device& device, SchemaVersion version) {
+  network_.isolate(*device.host);
+  device.host->restart(dice_.replica(), network_.now());
+  rebase::DeviceRecords& records = device.host->records();
+  if (version != device.version && records.pending().size() > 0)
+    ++coverage_["upgrade with pending pushes"];
+  if (version != SchemaVersion::none) records.adopt(schema_at(version), {}, network_.now());
+  device.version = version;
+  flush(*device.host);
+  check(device);
+}
+
+void MixedVersions::restart_room(SchemaVersion version) {
+  if (version != room_version_ && !rulings_.tasks.empty()) ++coverage_["upgrade of the room"];
+  flush(room_);
+  network_.isolate(room_);
+  network_.pass_time(WallTime(1));
+  room_.schema = schema_at(room_version_ = version);
+  room_.restart(dice_.replica(), network_.now());
+  for (auto& [id, task] : rulings_.tasks) task.narrow_to(version);
+  check_room();
+}
+
+void MixedVersions::flush(Host& host) {
+  network_.flush(host);
+  if (auto* device = dynamic_cast<DeviceHost*>(&host))
+    stored_.include(device->records().pending().heads());
+}
+
+void MixedVersions::deliver(engine::LinkId link, std::size_t end) {
+  const auto links = network_.links();
+  if (std::ranges::find(links, link) == links.end()) return;
+  Host* host = &network_.host_at(link, end);
+  is_to_room_ = host == &room_;
+  network_.deliver(link, end);
+  if (is_to_room_) check_room();
+  for (Device& device : devices_) {
+    if (device.host.get() == host) check(device);
+  }
+}
+
+void MixedVersions::hear(const engine::Message& message) {
+  const auto* delta = std::get_if<rebase::Delta>(&message);
+  if (delta != nullptr && delta->to.schema_version < room_version_)
+    ++coverage_["state at an old version"];
+  const auto* batch = std::get_if<engine::Pushes>(&message);
+  if (batch == nullptr || !is_to_room_) return;
+  for (const rebase::PushPtr& push : batch->pushes) {
+    if (rulings_.decided.covers(push->dot)) continue;
+    require(push->after == rulings_.decided[push->dot.replica],
+            "G3: a push overtook an earlier one");
+    rulings_.decided.include(push->dot);
+    apply_to(rulings_.tasks, room_version_, *push);
+    if (push->schema_version < room_version_) ++coverage_["old push migrated"];
+  }
+}
+
+void MixedVersions::check_room() {
+  rebase::ConfirmedState& confirmed = room_.node().confirmed();
+  require(by_id(confirmed.records({})) == shown(rulings_.tasks, room_version_),
+          "the room's records are not what pushes of mixed versions should have made");
+  history_[confirmed.position()] = rulings_.tasks;
+}
+
+void MixedVersions::check(Device& device) {
+  for (const engine::Node::Event& event : device.host->node().take_events()) {
+    require(!std::holds_alternative<Error>(event),
+            "G2: digests differ at one position and version");
+  }
+  if (device.host->node().schema_trouble(engine::Role::device)) ++coverage_["paused peers"];
+  rebase::DeviceRecords& records = device.host->records();
+  const auto [position, digest, held] = records.confirmed().standing();
+  Tasks tasks = position == Position{} ? Tasks() : history_.at(position);
+  require(by_id(records.confirmed().records({})) == shown(tasks, held),
+          "G2: confirmed records are not the room's at that position and version");
+
+  // A device cannot show what a push means if it has no migration for it.
+  const SchemaVersion version = records.version();
+  for (auto& [id, task] : tasks) {
+    task.narrow_to(held);
+    task.narrow_to(version);
+  }
+  for (const auto& [order, pending] : records.pending().in_order()) {
+    const SchemaVersion made_at = pending.push->schema_version;
+    if (made_at > version || (made_at < version && device.version == SchemaVersion::none)) return;
+    apply_to(tasks, version, *pending.push);
+  }
+  require(by_id(records.view().list({})) == shown(tasks, version),
+          "G2: the view is not confirmed state and then the pending pushes, migrated");
+}
+
+/// With the room on the last version, everything gets through, whether or not an app is upgraded.
+void MixedVersions::heal() {
+  restart_room(SchemaVersion{last_version});
+  for (Device& device : devices_) {
+    for (const engine::LinkId link : network_.links()) network_.cut(link);
+    const engine::LinkId link = network_.link(*device.host, room_);
+    for (int turn = 0; turn < 4; ++turn) {
+      network_.pass_time(limits::room_batch_interval);
+      for (const std::size_t end : {1U, 0U}) {
+        flush(network_.host_at(link, 1 - end));
+        for (int frame = 0; frame < 4; ++frame) deliver(link, end);
+      }
+    }
+    const SchemaVersion version =
+        schema_at(device.version)->exists() ? device.version : room_version_;
+    require(device.host->records().pending().size() == 0, "G3: a push was never ruled on");
+    require(by_id(device.host->records().view().list({})) == shown(rulings_.tasks, version),
+            "G2: a device differs from the room");
+  }
+  require(rulings_.decided.covers(stored_), "G5: a push was lost in an upgrade");
+}
+
+}  // namespace ferry::simulation
