@@ -10,7 +10,7 @@ add_library(ferry_cli STATIC
   access/revocations.cpp access/secret_file.cpp access/token_check.cpp
   demo/actor.cpp demo/device.cpp demo/scratch_folder.cpp demo/story.cpp
   input/record_file.cpp input/record_formats.cpp input/text_file.cpp
-  rpc/answers.cpp rpc/fields.cpp rpc/history_methods.cpp rpc/methods.cpp rpc/notifier.cpp
+  rpc/answers.cpp rpc/fields.cpp rpc/history_methods.cpp rpc/linear_methods.cpp rpc/methods.cpp rpc/notifier.cpp
   rpc/ops.cpp rpc/shared_methods.cpp
   sync/change_lines.cpp sync/progress_bar.cpp sync/tally.cpp sync/watchdog.cpp
   system/child_process.cpp system/descriptor.cpp system/line_reader.cpp system/stop_signal.cpp)

@@ -43,6 +43,13 @@ void append_ops(Array& ops, const std::map<std::string, std::vector<Edit>>& edit
 
 }  // namespace
 
+Array as_linear_ops(const std::string& name, const std::vector<TextSplice>& splices) {
+  Array ops;
+  append_ops<TextSplice>(ops, {{name, splices}});
+  for (Value& op : ops) op.edit_object().set("op", "linear.splice");
+  return ops;
+}
+
 Array as_ops(const SharedChanges& changes) {
   Array ops;
   append_ops(ops, changes.texts);

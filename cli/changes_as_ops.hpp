@@ -8,5 +8,6 @@ namespace ferry::cli {
 /// The `rpc` ops that turn the old shared values into the new ones, in order. Each also says what
 /// it replaced, and a splice of text gives its place in every unit.
 Array as_ops(const SharedChanges& changes);
+Array as_linear_ops(const std::string& name, const std::vector<TextSplice>& splices);
 
 }  // namespace ferry::cli

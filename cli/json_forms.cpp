@@ -28,6 +28,7 @@ Value json_form(const Status& status) {
   return {{"user", status.user},
           {"pending", status.pending},
           {"refusals", status.refusals},
+          {"undecided", status.undecided},
           {"can_undo", status.can_undo},
           {"can_redo", status.can_redo},
           {"schema_version", status.schema_version},
@@ -63,11 +64,14 @@ Value json_form(const Change& change) {
     updated.set(id, {{"from", update.from}, {"to", update.to}});
   }
   for (const auto& [id, record] : change.records.removed) removed.set(id, record);
+  Object linear;
+  for (const auto& [name, splices] : change.linear) linear.set(name, as_linear_ops(name, splices));
   return {{"origin", change.origin == Origin::local ? "local" : "remote"},
           {"added", std::move(added)},
           {"updated", std::move(updated)},
           {"removed", std::move(removed)},
-          {"shared", as_ops(change.shared)}};
+          {"shared", as_ops(change.shared)},
+          {"linear", std::move(linear)}};
 }
 
 Value json_form(const Progress& progress) {

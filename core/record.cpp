@@ -60,6 +60,12 @@ void require_id(std::string_view id) {
   }
 }
 
+void require_name(std::string_view name) {
+  if (name.size() <= limits::shared_name_bytes && is_utf8(name)) return;
+  fail(ErrorCode::invalid, "the name {} is not UTF-8 of at most {} bytes", in_quotes(name),
+       limits::shared_name_bytes);
+}
+
 void require_record(const Value& record) {
   if (!record.is_object()) fail(ErrorCode::invalid, "a record must be an object");
   if (!record["id"].is_string()) {

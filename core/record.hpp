@@ -11,6 +11,8 @@
 namespace ferry {
 
 void require_id(std::string_view id);
+/// For the name of a shared value or a linear text.
+void require_name(std::string_view name);
 void require_record(const Value& record);
 void require_record_size(std::string_view id, std::size_t bytes);
 

@@ -6,12 +6,6 @@
 
 namespace ferry::crdt {
 
-void require_name(std::string_view name) {
-  if (name.size() <= limits::shared_name_bytes && is_utf8(name)) return;
-  fail(ErrorCode::invalid, "the name {} is not UTF-8 of at most {} bytes", in_quotes(name),
-       limits::shared_name_bytes);
-}
-
 void require_range(std::string_view name, std::size_t at, std::size_t count, std::size_t size) {
   if (at > size) {
     fail(ErrorCode::invalid, "the offset {} is out of range: {} has a length of {}", at,

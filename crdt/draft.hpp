@@ -58,8 +58,6 @@ class Draft {
   std::optional<MessageWriter> writer_;
 };
 
-/// Throws unless this may name a shared value.
-void require_name(std::string_view name);
 /// Throws unless `count` elements from `at` are within `size`.
 void require_range(std::string_view name, std::size_t at, std::size_t count, std::size_t size);
 

@@ -9,7 +9,7 @@ ferry_add_layer(engine
     runtime.cpp server_core.cpp wire.cpp
     doorkeeper.cpp room_clients.cpp server_metrics.cpp
     # The public classes.
-    access.cpp document.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
+    access.cpp document.cpp linear_text.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
   USES core crdt rebase persist net
   LIBRARIES OpenSSL::Crypto Threads::Threads)
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS FERRY_VERSION="${PROJECT_VERSION}")

@@ -6,6 +6,7 @@
 #include "core/record.hpp"
 #include "engine/room_name.hpp"
 #include "engine/saved_document.hpp"
+#include "rebase/linear/refused_edit.hpp"
 #include "rebase/records_diff.hpp"
 
 namespace ferry::engine {
@@ -17,8 +18,9 @@ DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, SteadyTime now
       past_presence_(tables(), Table::past_presence),
       proofs_(tables()),
       records_(tables(), replica, tuning.retention),
+      linear_(tables(), replica, tuning.retention.linear_history_bytes, records_.refusals()),
       history_(tuning.undo_depth, records_.schema(),
-               [this](const MakeEdit& make) { apply(make, travel_time_); }) {
+               [this](const MakeEdit& make) { return apply(make, travel_time_); }) {
   presence().succeed(past_presence_->replicas, now);
 }
 
@@ -27,12 +29,12 @@ void DeviceNode::set_user(std::string_view user) {
 }
 
 Dot DeviceNode::edit(const MakeEdit& make, WallTime now, HistoryMode mode) {
-  if (!history_.is_on()) return apply(make, now);
+  if (!history_.is_on()) return apply(make, now).push;
   std::vector<Stretch> done;
-  const Dot dot =
+  const History::Dots dots =
       apply([&](Draft& draft) { done = draft.observe(mode, [&] { make(draft); }); }, now);
-  history_.note(std::move(done), dot.counter);
-  return dot;
+  history_.note(std::move(done), dots);
+  return dots.push;
 }
 
 void DeviceNode::travel(const std::function<void(History&)>& move, WallTime now) {
@@ -40,11 +42,11 @@ void DeviceNode::travel(const std::function<void(History&)>& move, WallTime now)
   move(history_);
 }
 
-Dot DeviceNode::apply(const MakeEdit& make, WallTime now) {
+History::Dots DeviceNode::apply(const MakeEdit& make, WallTime now) {
   Dot dot;
   transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
            [&](rebase::Edit& edit) { dot = commit(edit, now); });
-  return dot;
+  return {dot, linear_.last_dot()};
 }
 
 Dot DeviceNode::commit(rebase::Edit& edit, WallTime now) {
@@ -56,12 +58,17 @@ Dot DeviceNode::commit(rebase::Edit& edit, WallTime now) {
 }
 
 Dot DeviceNode::retry(std::uint64_t refusal, WallTime now) {
-  rebase::Edit edit = records_.redraft(records_.refusals().get(refusal));
+  const rebase::KeptRefusal kept = records_.refusals().get(refusal);
+  if (!kept.linear_edit.is_null()) {
+    edit([&](Draft& draft) { linear::redo(kept.linear_edit, draft.linear()); }, now);
+    records_.refusals().dismiss(refusal);
+    return {};
+  }
+  rebase::Edit edit = records_.redraft(kept);
   const Dot dot = commit(edit, now);
   records_.refusals().dismiss(refusal);
   if (is_watching()) announce({{Origin::local, rebase::to_records_diff(edit.changes)}});
-  if (history_.is_on())
-    history_.note({{HistoryMode::record, std::move(edit.changes)}}, dot.counter);
+  if (history_.is_on()) history_.note({{HistoryMode::record, std::move(edit.changes)}}, {dot});
   return dot;
 }
 
@@ -160,6 +167,14 @@ void DeviceNode::greet(Link& link, const Hello& hello, WallTime /*now*/) {
   link.is_read_only = link.far_role == Role::room && hello.is_read_only;
   if (link.is_read_only && proofs_.present())
     link.notices.emplace_back(Proofs{{*proofs_.present()}});
+  if (link.far_role != Role::room) return;
+  part(linear_link_);
+  link.notices.emplace_back(linear_.join(link.is_read_only));
+  linear_link_ = link.id;
+}
+
+void DeviceNode::part(LinkId id) {
+  if (id == linear_link_) announce({{Origin::remote}}, linear_.leave());
 }
 
 void DeviceNode::join_room(const std::string& name) {
@@ -181,6 +196,8 @@ void DeviceNode::handle(Link& link, Message& message, WallTime /*now*/) {
     join_room(belongs->room_name);
   } else if (auto* custom = std::get_if<Custom>(&message); custom && !is_peer) {
     raise(std::move(custom->value));
+  } else if (const auto* news = std::get_if<linear::News>(&message); news && !is_peer) {
+    if (link.id == linear_link_) announce_report(linear_.receive(*news));
   } else {
     refuse_message();
   }
@@ -250,6 +267,17 @@ void DeviceNode::compare_with(const Link& link, rebase::Standing theirs) {
 }
 
 bool DeviceNode::feed_records(Link& link, std::vector<Message>& out) {
+  const bool has_all_records = feed_record_lane(link, out);
+  return (link.id != linear_link_ || feed_linear(out)) && has_all_records;
+}
+
+bool DeviceNode::feed_linear(std::vector<Message>& out) {
+  announce_report(linear_.refuse_if_read_only());
+  for (linear::Submit& submit : linear_.submit(batch_bytes())) out.emplace_back(std::move(submit));
+  return !linear_.has_unsent();
+}
+
+bool DeviceNode::feed_record_lane(Link& link, std::vector<Message>& out) {
   const Position here = records_.confirmed().position();
   const bool is_behind = link.feed.position() < here;
   const SchemaVersion version = records_.confirmed().schema_version();
@@ -325,6 +353,12 @@ void DeviceNode::offer(const rebase::Push& push, const Link* except) {
   for (auto& [id, link] : links()) {
     if (&link != except) link.feed.rewind_to(push.order());
   }
+}
+
+void DeviceNode::announce_report(linear::Report report) {
+  history_.yield_to(report);
+  announce({{Origin::remote}}, report.effects);
+  for (Refusal& refusal : report.refusals) raise(std::move(refusal));
 }
 
 rebase::Interest DeviceNode::interest() {

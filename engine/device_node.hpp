@@ -17,6 +17,7 @@ class DeviceNode final : public Node {
   Role role() const override { return Role::device; }
   rebase::DeviceRecords& records() { return records_; }
 
+  linear::DeviceLane& linear() override { return linear_; }
   History& history() { return history_; }
 
   const std::string& user() { return identity_->user; }
@@ -73,6 +74,7 @@ class DeviceNode final : public Node {
 
   Hello hello() override;
   void greet(Link& link, const Hello& hello, WallTime now) override;
+  void part(LinkId id) override;
   void handle(Link& link, Message& message, WallTime now) override;
   bool feed_records(Link& link, std::vector<Message>& out) override;
   std::chrono::microseconds send_interval() const override { return {}; }
@@ -81,10 +83,13 @@ class DeviceNode final : public Node {
     return far_role == Role::room ? room_probe_ : peer_probe_;
   }
 
-  Dot apply(const MakeEdit& make, WallTime now);
+  History::Dots apply(const MakeEdit& make, WallTime now);
   Dot commit(rebase::Edit& edit, WallTime now);
   rebase::Interest interest();
   std::optional<Error> mismatch_with(const Link& peer);
+  bool feed_record_lane(Link& link, std::vector<Message>& out);
+  bool feed_linear(std::vector<Message>& out);
+  void announce_report(linear::Report report);
   void join_room(const std::string& name);
   void feed_own_pushes(Link& link, std::vector<Message>& out);
   void receive_pushes(Link& link, const Pushes& batch);
@@ -101,6 +106,8 @@ class DeviceNode final : public Node {
   SingleRow<PastPresence> past_presence_;
   OwnProofs proofs_;
   rebase::DeviceRecords records_;
+  linear::DeviceLane linear_;
+  LinkId linear_link_{};  ///< The latest link to the room.
   History history_;
   WallTime travel_time_{};
   /// Where this device last saw that its digest was the room's own.

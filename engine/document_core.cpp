@@ -321,6 +321,7 @@ Status DocumentCore::status_without_bytes() {
   Status status{.user = node_.user(),
                 .pending = records.pending().size(),
                 .refusals = records.refusals().size(),
+                .undecided = node_.linear().undecided(),
                 .can_undo = node_.history().can_undo(),
                 .can_redo = node_.history().can_redo(),
                 .schema_version = raw(records.version()),

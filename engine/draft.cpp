@@ -7,8 +7,7 @@ namespace ferry::engine {
 std::vector<Stretch> Draft::observe(HistoryMode mode, const std::function<void()>& edit) {
   shared_.report_to(&stretches_.emplace_back(Stretch{mode}).shared);
   edit();
-  shared_.report_to(nullptr);
-  stretches_.back().records = take_progress();
+  end_stretch();
   return std::exchange(stretches_, {});
 }
 
@@ -28,8 +27,14 @@ void Draft::in_mode(HistoryMode mode, const std::function<void()>& edit) {
   switch_to(outer);
 }
 
-void Draft::switch_to(HistoryMode mode) {
+void Draft::end_stretch() {
+  shared_.report_to(nullptr);
   stretches_.back().records = take_progress();
+  stretches_.back().linear = linear_.take_progress();
+}
+
+void Draft::switch_to(HistoryMode mode) {
+  end_stretch();
   shared_.report_to(&stretches_.emplace_back(Stretch{mode}).shared);
 }
 

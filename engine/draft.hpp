@@ -7,6 +7,7 @@
 
 #include "crdt/draft.hpp"
 #include "rebase/draft.hpp"
+#include "rebase/linear/draft.hpp"
 
 namespace ferry::engine {
 
@@ -15,18 +16,20 @@ struct Stretch {
   HistoryMode mode = HistoryMode::record;
   std::vector<rebase::RecordChange> records;
   std::vector<crdt::Deed> shared;
+  std::vector<linear::Deed> linear;
 };
 
-/// A transaction in the making: on records, and through `shared` on shared data.
+/// A transaction in the making: on records, and through `shared` and `linear` on the other lanes.
 class Draft : public rebase::Draft {
  public:
-  Draft(rebase::Lookup lookup, crdt::Draft& shared)
-      : rebase::Draft(std::move(lookup)), shared_(shared) {}
+  Draft(rebase::Lookup lookup, crdt::Draft& shared, linear::Draft& linear)
+      : rebase::Draft(std::move(lookup)), shared_(shared), linear_(linear) {}
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
   ~Draft() { shared_.report_to(nullptr); }
 
   crdt::Draft& shared() { return shared_; }
+  linear::Draft& linear() { return linear_; }
 
   /// Runs `edit`, and returns what it did, for the history.
   std::vector<Stretch> observe(HistoryMode mode, const std::function<void()>& edit);
@@ -34,9 +37,11 @@ class Draft : public rebase::Draft {
   void in_mode(HistoryMode mode, const std::function<void()>& edit);
 
  private:
+  void end_stretch();
   void switch_to(HistoryMode mode);
 
   crdt::Draft& shared_;
+  linear::Draft& linear_;
   std::vector<Stretch> stretches_;  ///< None unless it is observed.
 };
 

@@ -15,36 +15,45 @@ bool History::can_redo() const {
 }
 
 bool History::is_empty(const Entry& entry) const {
-  return !records_.holds(entry.records) && entry.shared.is_empty();
+  return !records_.holds(entry.step) && entry.shared.is_empty() &&
+         !undo_chains_.holds(entry.step) && !redo_chains_.holds(entry.step);
 }
 
-void History::note(std::vector<Stretch> stretches, Counter push) {
+void History::note(std::vector<Stretch> stretches, Dots dots) {
   for (Stretch& stretch : stretches) {
-    if (stretch.mode != HistoryMode::ignore) {
-      record(stretch, push);
-      continue;
-    }
-    const std::size_t held = bytes();
-    for (const rebase::RecordChange& change : stretch.records) records_.yield_to(change);
-    for (const crdt::Deed& deed : stretch.shared) {
-      if (const auto* write = std::get_if<crdt::KeyChange>(&deed.action))
-        forget_key(deed, write->key);
-    }
-    if (bytes() != held) recount();
+    stretch.mode == HistoryMode::ignore ? ignore(stretch) : record(stretch, dots);
   }
   trim();
 }
 
-void History::record(Stretch& stretch, Counter push) {
+void History::ignore(const Stretch& stretch) {
+  const std::size_t held = bytes();
+  for (const rebase::RecordChange& change : stretch.records) records_.yield_to(change);
+  for (const crdt::Deed& deed : stretch.shared) {
+    if (const auto* write = std::get_if<crdt::KeyChange>(&deed.action))
+      forget_key(deed, write->key);
+  }
+  for (const linear::Deed& deed : stretch.linear) {
+    for (auto* chains : {&undo_chains_, &redo_chains_}) chains->yield_to(deed.name, {deed.splice});
+  }
+  if (bytes() != held) recount();
+}
+
+void History::record(Stretch& stretch, Dots dots) {
   std::erase_if(stretch.records, [&](const rebase::RecordChange& change) {
     return schema_->with_ephemeral_of(change.before, change.after) == change.before;
   });
-  if (stretch.records.empty() && stretch.shared.empty()) return;
+  if (stretch.records.empty() && stretch.shared.empty() && stretch.linear.empty()) return;
   if (stretch.mode == HistoryMode::record && !redos_.empty()) drop_from(redos_, 0);
 
   for (const rebase::RecordChange& change : stretch.records) {
-    records_.note(pending_.records, change, push);
+    records_.note(pending_.step, change, dots.push.counter);
   }
+  for (const linear::Deed& deed : stretch.linear) {
+    undo_chains_.note(pending_.step, deed, dots.linear);
+    redo_chains_.yield_to(deed.name, {deed.splice});
+  }
+  if (!stretch.linear.empty() && !redos_.empty()) recount();
   for (crdt::Deed& deed : stretch.shared) {
     const auto* write = std::get_if<crdt::KeyChange>(&deed.action);
     if (write != nullptr && write->replaces_others) {
@@ -72,6 +81,17 @@ void History::yield_to(std::span<const rebase::Disturbance> disturbances) {
   if (bytes() != held) recount();
 }
 
+void History::yield_to(const linear::Report& report) {
+  const std::size_t held = bytes();
+  for (auto* chains : {&undo_chains_, &redo_chains_}) {
+    for (const std::string& name : report.replaced) chains->forget(name);
+    for (const auto& [name, splices] : report.effects) {
+      for (const linear::Applied& applied : splices) chains->yield_to(name, applied);
+    }
+  }
+  if (bytes() != held) recount();
+}
+
 std::string History::mark(std::string id) {
   require_field("a mark's id", {}, id);
   require_size("a mark's id", id.size(), limits::mark_bytes);
@@ -85,8 +105,8 @@ std::string History::mark(std::string id) {
 
 void History::stack_pending() {
   if (is_empty(pending_)) return;
-  const rebase::StepId next = successor(pending_.records);
-  undos_.push_back(std::exchange(pending_, {.records = next}));
+  const rebase::StepId next = successor(pending_.step);
+  undos_.push_back(std::exchange(pending_, {.step = next}));
   ++steps_;
 }
 
@@ -123,7 +143,7 @@ void History::bail_to_mark(std::string_view id) {
 }
 
 void History::go_back(std::size_t start, bool keeps_for_redo) {
-  travel(undos_, start, Direction::back);
+  travel(undos_, start, Direction::back, keeps_for_redo);
   for (; keeps_for_redo && undos_.size() > start; undos_.pop_back()) {
     redos_.push_back(std::move(undos_.back()));
   }
@@ -133,35 +153,47 @@ void History::go_back(std::size_t start, bool keeps_for_redo) {
 void History::redo() {
   stack_pending();
   const std::size_t start = top_step_of(redos_);
-  travel(redos_, start, Direction::forward);
+  travel(redos_, start, Direction::forward, true);
   for (; redos_.size() > start; redos_.pop_back()) undos_.push_back(std::move(redos_.back()));
   recount();
   trim();
 }
 
 /// Makes one transaction of the entries from the top of a stack down to `start`. Each is left
-/// holding the way back for shared data, which depends on what there still was to do.
-void History::travel(Stack& stack, std::size_t start, Direction direction) {
+/// holding the way back for the other lanes, which depends on what there still was to do.
+void History::travel(Stack& stack, std::size_t start, Direction direction, bool is_reversible) {
   const auto passed = stack | std::views::drop(start) | std::views::reverse;
   std::vector<rebase::StepId> steps;
-  for (const Entry& entry : passed) steps.push_back(entry.records);
+  for (const Entry& entry : passed) steps.push_back(entry.step);
 
-  std::vector<crdt::UndoStep> opposites;
+  linear::UndoChains& left = direction == Direction::back ? undo_chains_ : redo_chains_;
+  linear::UndoChains& joined = direction == Direction::back ? redo_chains_ : undo_chains_;
+  std::vector<Stretch> done;
   std::vector<crdt::UndoStep::Copy> copies;
-  transact_([&](Draft& draft) {
+  const Dots dots = transact_([&](Draft& draft) {
     records_.restore(steps, direction, *schema_, draft);
     for (const Entry& entry : passed) {
-      crdt::UndoStep step = entry.shared;
-      step.follow(copies);
-      crdt::UndoStep& opposite = opposites.emplace_back();
-      for (Stretch& done : draft.observe({}, [&] { step.revert(draft.shared(), copies); })) {
-        for (crdt::Deed& deed : done.shared) opposite.add(std::move(deed));
-      }
+      crdt::UndoStep shared = entry.shared;
+      shared.follow(copies);
+      const auto revert = [&] {
+        shared.revert(draft.shared(), copies);
+        left.revert(entry.step, draft.linear());
+      };
+      done.push_back(std::move(draft.observe({}, revert).front()));
     }
   });
+
   for_each_entry([&](Entry& entry) { entry.shared.follow(copies); });
-  auto opposite = opposites.begin();
-  for (Entry& entry : passed) entry.shared = std::move(*opposite++);
+  auto stretch = done.begin();
+  for (Entry& entry : passed) {
+    entry.shared = {};
+    for (crdt::Deed& deed : stretch->shared) entry.shared.add(std::move(deed));
+    left.drop(entry.step);
+    for (const linear::Deed& deed : (stretch++)->linear) {
+      is_reversible ? joined.note(entry.step, deed, dots.linear)
+                    : joined.yield_to(deed.name, {deed.splice});
+    }
+  }
 }
 
 void History::squash_to_mark(std::string_view id) {
@@ -173,7 +205,8 @@ void History::squash_to_mark(std::string_view id) {
     if (!squashed) {
       squashed = std::move(entry);
     } else {
-      records_.merge(squashed->records, entry.records);
+      records_.merge(squashed->step, entry.step);
+      undo_chains_.merge(squashed->step, entry.step);
       squashed->shared.add(entry.shared);
     }
   }
@@ -190,8 +223,14 @@ void History::clear() {
 }
 
 void History::drop_from(Stack& stack, std::size_t start) {
-  for (; stack.size() > start; stack.pop_back()) records_.drop(stack.back().records);
+  for (; stack.size() > start; stack.pop_back()) drop(stack.back());
   recount();
+}
+
+void History::drop(const Entry& entry) {
+  records_.drop(entry.step);
+  undo_chains_.drop(entry.step);
+  redo_chains_.drop(entry.step);
 }
 
 /// A step that has nothing left to do goes, so that undo never seems to do nothing.
@@ -217,7 +256,7 @@ void History::trim() {
     is_inside_step = !oldest.mark;
     steps_ -= oldest.mark ? 0 : 1;
     shared_bytes_ -= oldest.shared.bytes();
-    records_.drop(oldest.records);
+    drop(oldest);
   }
   if (is_too_long()) clear();
 }

@@ -4,6 +4,8 @@
 
 #include "crdt/undo_step.hpp"
 #include "engine/draft.hpp"
+#include "rebase/linear/device_lane.hpp"
+#include "rebase/linear/undo_chains.hpp"
 #include "rebase/record_history.hpp"
 
 namespace ferry::engine {
@@ -12,8 +14,13 @@ namespace ferry::engine {
 /// each call means.
 class History {
  public:
+  /// What a transaction went out as. `push` is zero if it made none.
+  struct Dots {
+    Dot push;
+    Dot linear;
+  };
   /// Runs a transaction that the history does not hear of. If it throws, no step has moved.
-  using Transact = std::function<void(const MakeEdit&)>;
+  using Transact = std::function<Dots(const MakeEdit&)>;
 
   History(std::size_t depth, const rebase::SchemaPtr& schema, Transact transact)
       : depth_(depth), schema_(schema), transact_(std::move(transact)) {}
@@ -21,15 +28,18 @@ class History {
   bool is_on() const { return depth_ > 0; }
   bool can_undo() const { return !is_empty(pending_) || steps_ > 0; }
   bool can_redo() const;
-  std::size_t bytes() const { return records_.bytes() + shared_bytes_; }
+  std::size_t bytes() const {
+    return records_.bytes() + shared_bytes_ + undo_chains_.bytes() + redo_chains_.bytes();
+  }
 
-  /// Hears of a transaction that has been applied. `push` is zero if it made none.
-  void note(std::vector<Stretch> stretches, Counter push);
+  /// Hears of a transaction that has been applied.
+  void note(std::vector<Stretch> stretches, Dots dots);
 
   /// Whether a change of this record from elsewhere matters, and that change.
   bool holds(std::string_view id) const { return records_.holds(id); }
   bool holds_records() const { return !records_.is_empty(); }
   void yield_to(std::span<const rebase::Disturbance> disturbances);
+  void yield_to(const linear::Report& report);
 
   std::string mark(std::string id);
   void undo();
@@ -43,20 +53,23 @@ class History {
   /// A mark, or the changes between two.
   struct Entry {
     std::optional<std::string> mark;
-    rebase::StepId records{};
+    rebase::StepId step{};
     crdt::UndoStep shared;
   };
   using Stack = std::deque<Entry>;
 
   bool is_empty(const Entry& entry) const;
-  void record(Stretch& stretch, Counter push);
+  void record(Stretch& stretch, Dots dots);
+  void ignore(const Stretch& stretch);
   void forget_key(const crdt::Deed& deed, const std::string& key);
   void stack_pending();
   static std::size_t top_step_of(const Stack& stack);
   std::optional<std::size_t> find_mark(std::string_view id) const;
   void go_back(std::size_t start, bool keeps_for_redo);
-  void travel(Stack& stack, std::size_t start, rebase::RecordHistory::Direction direction);
+  void travel(Stack& stack, std::size_t start, rebase::RecordHistory::Direction direction,
+              bool is_reversible);
   void drop_from(Stack& stack, std::size_t start);
+  void drop(const Entry& entry);
   void recount();
   void trim();
 
@@ -71,10 +84,12 @@ class History {
   const rebase::SchemaPtr& schema_;
   Transact transact_;
   rebase::RecordHistory records_;
+  linear::UndoChains undo_chains_;
+  linear::UndoChains redo_chains_;
   Stack undos_;
   Stack redos_;
   /// The changes since the last mark.
-  Entry pending_{.records = rebase::StepId{1}};
+  Entry pending_{.step = rebase::StepId{1}};
   std::size_t steps_ = 0;  ///< The entries of `undos_` that are not marks.
   std::size_t shared_bytes_ = 0;
   std::uint64_t marks_made_ = 0;

@@ -32,6 +32,9 @@ struct BodyWriter {
   }
   void operator()(const rebase::Rulings& rulings) const { rulings.write(out); }
   void operator()(const rebase::Delta& delta) const { delta.write(out); }
+  void operator()(const linear::Join& join) const { join.write(out); }
+  void operator()(const linear::Submit& submit) const { submit.write(out); }
+  void operator()(const linear::News& news) const { news.write(out); }
   void operator()(const Moved& moved) const { rebase::write_position(out, moved.position); }
   void operator()(const Belongs& belongs) const { out.string(belongs.room_name); }
   void operator()(const Repair& /*repair*/) const { out.nil(); }
@@ -172,6 +175,9 @@ Message read_body(PackReader& in, std::uint64_t type, WireContext& context) {
       return SharedState{std::make_shared<const std::string>(in.binary())};
     case type_of<PresenceNews>(): return read_presence(in);
     case type_of<Proofs>(): return read_proofs(in);
+    case type_of<linear::Join>(): return linear::Join::read(in);
+    case type_of<linear::Submit>(): return linear::Submit::read(in);
+    case type_of<linear::News>(): return linear::News::read(in);
     default: in.refuse(fmt::format("{} is an unknown type of message", type));
   }
 }

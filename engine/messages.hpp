@@ -7,6 +7,7 @@
 #include "core/vector_clock.hpp"
 #include "crdt/presence.hpp"
 #include "engine/replica_proof.hpp"
+#include "rebase/linear/messages.hpp"
 #include "rebase/push.hpp"
 #include "rebase/transfer.hpp"
 
@@ -93,7 +94,7 @@ struct Proofs {
 /// is 1.
 using Message = std::variant<Hello, Goodbye, Pushes, rebase::Rulings, rebase::Delta, Moved, Belongs,
                              Repair, Probe, ProbeAnswer, Custom, Holds, SharedMessages, SharedState,
-                             PresenceNews, Proofs>;
+                             PresenceNews, Proofs, linear::Join, linear::Submit, linear::News>;
 
 /// What one direction of a link has said, and need not repeat.
 struct WireContext {

@@ -12,17 +12,25 @@ Node::Node(const Storage& storage, std::string space, ReplicaId replica, const N
       shared_(tables_, tuning.shared_retention),
       presence_(replica) {}
 
+void Node::close_link(LinkId id) {
+  if (links_.erase(id) > 0) part(id);
+}
+
 void Node::transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
                     const std::function<void(rebase::Edit&)>& commit_records) {
   Step step;
   crdt::Draft shared(shared_, replica_, now, watch(step));
-  Draft draft(std::move(lookup), shared);
+  linear::Draft texts(linear());
+  Draft draft(std::move(lookup), shared, texts);
   make(draft);
+  texts.finish();
   rebase::Edit edit = std::move(draft).finish();
   if (!edit.request.diff.empty()) commit_records(edit);
   shared.commit();
+  linear::Effects effects;
+  texts.commit(is_watching() ? &effects : nullptr);
   if (is_watching()) step.change.records = rebase::to_records_diff(edit.changes);
-  announce(std::move(step));
+  announce(std::move(step), effects);
 }
 
 crdt::Watch Node::watch(Step& step) const {
@@ -30,13 +38,24 @@ crdt::Watch Node::watch(Step& step) const {
           watching_.updates ? &step.updates : nullptr};
 }
 
-void Node::announce(Step step) {
-  if (!step.change.records.empty() || !step.change.shared.empty()) raise(std::move(step.change));
+void Node::announce(Step step, const linear::Effects& effects) {
+  Change& change = step.change;
+  for (const auto& [name, splices] : effects) {
+    std::vector<TextSplice>& shown = change.linear[name];
+    for (const linear::Applied& each : splices) {
+      shown.push_back({{each.splice.at, each.at_utf8, each.at_utf16},
+                       each.splice.removed,
+                       each.splice.inserted});
+    }
+  }
+  if (!change.records.empty() || !change.shared.empty() || !change.linear.empty())
+    raise(std::move(change));
   for (Update& update : step.updates) raise(std::move(update));
 }
 
 void Node::open_link(LinkId id, Role far_role, const std::optional<Grant>& grant) {
   Link& link = links_[id];
+  link.id = id;
   link.far_role = far_role;
   if (!grant) return;
   link.is_read_only = grant->read_only;

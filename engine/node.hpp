@@ -32,7 +32,7 @@ struct NodeTuning {
 /// A device or a room, as the link protocol sees it. It does no I/O and reads no clock: it takes
 /// messages and the time, and gives back rounds. One thread at a time may use it.
 ///
-/// Shared data and presence are the same on both, and are here. The record lane is in the
+/// Shared data and presence are the same on both, and are here. The other lanes are in the
 /// subclasses.
 class Node {
  public:
@@ -52,6 +52,7 @@ class Node {
 
   virtual Role role() const = 0;
   crdt::Lane& shared() { return shared_; }
+  virtual linear::Lane& linear() = 0;
   crdt::PresenceTable& presence() { return presence_; }
 
   void set_watching(Watching watching) { watching_ = watching; }
@@ -59,7 +60,7 @@ class Node {
 
   /// A room that authenticates its clients gives the `grant`.
   void open_link(LinkId id, Role far_role, const std::optional<Grant>& grant = {});
-  void close_link(LinkId id) { links_.erase(id); }
+  void close_link(LinkId id);
   /// A congested link is left out of rounds.
   void set_congested(LinkId id, bool is_congested) { links_.at(id).is_congested = is_congested; }
 
@@ -76,6 +77,7 @@ class Node {
 
  protected:
   struct Link {
+    LinkId id{};
     Role far_role = Role::device;
     bool is_greeted = false;
     bool is_congested = false;
@@ -119,12 +121,12 @@ class Node {
   Tables& tables() { return tables_; }
   std::map<LinkId, Link>& links() { return links_; }
 
-  /// Drafts a transaction on both lanes. `commit_records` is given its record part, if there is
+  /// Drafts a transaction on all lanes. `commit_records` is given its record part, if there is
   /// one.
   void transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
                 const std::function<void(rebase::Edit&)>& commit_records);
   crdt::Watch watch(Step& step) const;
-  void announce(Step step);
+  void announce(Step step, const linear::Effects& effects = {});
   void raise(Event event) { events_.push_back(std::move(event)); }
 
   [[noreturn]] static void refuse_message();
@@ -132,6 +134,7 @@ class Node {
  private:
   virtual Hello hello() = 0;
   virtual void greet(Link& link, const Hello& hello, WallTime now) = 0;
+  virtual void part(LinkId id) = 0;
   virtual void handle(Link& link, Message& message, WallTime now) = 0;
   /// Adds the records that the far end lacks, or the first part of them. Returns whether that was
   /// all.

@@ -30,6 +30,9 @@ inline void merge_changes(Change& queued, const Change& later) {
   if (later.origin == Origin::remote) queued.origin = Origin::remote;
   rebase::squash(queued.records, later.records);
   crdt::append_changes(queued.shared, later.shared);
+  for (const auto& [name, splices] : later.linear) {
+    queued.linear[name].insert(queued.linear[name].end(), splices.begin(), splices.end());
+  }
 }
 
 }  // namespace ferry::engine

@@ -27,7 +27,11 @@ void ReaderScreen::check(Message& message, const std::string& user) {
   } else if (auto* news = std::get_if<PresenceNews>(&message)) {
     std::erase_if(news->entries, [&](const auto& each) { return !proven_.contains(each.replica); });
     for (crdt::PresenceEntry& entry : news->entries) entry.user = user;
-  } else if (!is_one_of<Hello, Moved, Belongs, Repair, Probe, ProbeAnswer, Holds>(message)) {
+  } else if (const auto* submit = std::get_if<linear::Submit>(&message)) {
+    if (!submit->submission.change.edits.empty())
+      fail(ErrorCode::denied, "a reader may select linear text, and not edit it");
+  } else if (!is_one_of<Hello, Moved, Belongs, Repair, Probe, ProbeAnswer, Holds, linear::Join>(
+                 message)) {
     fail(ErrorCode::denied, "a reader may not change the room");
   }
 }

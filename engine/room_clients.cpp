@@ -12,6 +12,8 @@ namespace {
 std::size_t count_pushes(const Message& message) {
   if (const auto* batch = std::get_if<Pushes>(&message)) return batch->pushes.size();
   if (const auto* batch = std::get_if<SharedMessages>(&message)) return batch->messages.size();
+  if (const auto* submit = std::get_if<linear::Submit>(&message))
+    return std::max<std::size_t>(submit->submission.change.edits.size(), 1);
   return 0;
 }
 

@@ -16,7 +16,8 @@ RoomNode::RoomNode(const Storage& storage, std::string name, ReplicaId replica, 
       name_(std::move(name)),
 
       rule_(std::move(rule)),
-      records_(tables(), std::move(schema), tuning.retention, now, raw(replica)) {}
+      records_(tables(), std::move(schema), tuning.retention, now, raw(replica)),
+      linear_(tables(), replica, tuning.retention.linear_history_bytes) {}
 
 std::size_t RoomNode::count_clients() {
   const auto is_client = [](const auto& entry) { return entry.second.is_greeted; };
@@ -71,6 +72,12 @@ void RoomNode::handle(Link& link, Message& message, WallTime now) {
   } else if (const auto* moved = std::get_if<Moved>(&message)) {
     meet(link, moved->position, now);
     link.feed.learn(moved->position);
+  } else if (auto* join = std::get_if<linear::Join>(&message)) {
+    linear_.join(raw(link.id), {link.replica, link.user}, std::move(*join));
+  } else if (auto* submit = std::get_if<linear::Submit>(&message)) {
+    linear::Effects effects;
+    linear_.submit(raw(link.id), std::move(*submit), is_watching() ? &effects : nullptr);
+    announce({{Origin::remote}}, effects);
   } else if (const auto* belongs = std::get_if<Belongs>(&message)) {
     require_same_room(belongs->room_name, name_);
   } else if (!link.is_read_only || !std::holds_alternative<Proofs>(message)) {
@@ -121,11 +128,14 @@ bool RoomNode::feed_records(Link& link, std::vector<Message>& out) {
     records_.translator().translate(std::get<rebase::Delta>(*state), version);
   }
   if (state) out.push_back(std::move(*state));
-  return true;
+  if (linear_.has_news_for(raw(link.id)))
+    out.emplace_back(linear_.news_for(raw(link.id), batch_bytes()));
+  return !linear_.has_news_for(raw(link.id));
 }
 
 bool RoomNode::has_records_for(const Link& link) {
-  return link.feed.position() < confirmed().position() || link.feed.needs_repair();
+  return link.feed.position() < confirmed().position() || link.feed.needs_repair() ||
+         linear_.has_news_for(raw(link.id));
 }
 
 }  // namespace ferry::engine

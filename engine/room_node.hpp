@@ -4,6 +4,7 @@
 #include <ferry/server.hpp>
 
 #include "engine/node.hpp"
+#include "rebase/linear/room_lane.hpp"
 #include "rebase/room_records.hpp"
 
 namespace ferry::engine {
@@ -18,6 +19,7 @@ class RoomNode final : public Node {
   Role role() const override { return Role::room; }
   const std::string& name() const { return name_; }
   rebase::ConfirmedState& confirmed() { return records_.confirmed(); }
+  linear::RoomLane& linear() override { return linear_; }
   std::size_t count_clients();
 
   /// Lets the server's own code fill in a draft, and commits it.
@@ -27,6 +29,7 @@ class RoomNode final : public Node {
  private:
   Hello hello() override;
   void greet(Link& link, const Hello& hello, WallTime now) override;
+  void part(LinkId id) override { linear_.leave(raw(id)); }
   void handle(Link& link, Message& message, WallTime now) override;
   bool feed_records(Link& link, std::vector<Message>& out) override;
   std::chrono::microseconds send_interval() const override { return limits::room_batch_interval; }
@@ -42,6 +45,7 @@ class RoomNode final : public Node {
 
   Rule rule_;
   rebase::RoomRecords records_;
+  linear::RoomLane linear_;
   bool has_reader_started_term_ = false;
 };
 

@@ -30,6 +30,14 @@ class TransactionState {
     });
   }
 
+  template <class Step>
+  auto on_linear(Step step) {
+    return run([&] {
+      if (whole_ == nullptr) fail(ErrorCode::misuse, "a rule has no say over linear text");
+      return step(whole_->linear());
+    });
+  }
+
  private:
   template <class Step, class Returned = std::invoke_result_t<Step>>
   Returned run(Step step) {

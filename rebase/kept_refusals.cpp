@@ -7,7 +7,7 @@
 namespace ferry::rebase {
 namespace {
 
-constexpr std::size_t refusal_items = 9;
+constexpr std::size_t refusal_items = 10;
 
 std::string key_of(std::uint64_t id) { return row_key(Table::kept_refusals, key_number(id)); }
 
@@ -19,21 +19,20 @@ Refusal KeptRefusal::to_public() const {
           ruling.outcome,
           ruling.reason,
           ruling.message,
-          to_value(request.diff)};
+          linear_edit.is_null() ? to_value(request.diff) : linear_edit};
 }
 
 void KeptRefusal::write(PackWriter& out) const {
   write_ruling(out.array(refusal_items).number(id).number(dot.replica).number(dot.counter), ruling);
   request.write(out.number(schema_version));
+  out.value(linear_edit);
 }
 
 KeptRefusal KeptRefusal::read(PackReader& in) {
   in.array_of(refusal_items);
-  return {in.number(),
-          {in.number<ReplicaId>(), in.number<Counter>()},
-          read_ruling(in),
-          in.number<SchemaVersion>(),
-          Request::read(in)};
+  return {in.number(),       {in.number<ReplicaId>(), in.number<Counter>()},
+          read_ruling(in),   in.number<SchemaVersion>(),
+          Request::read(in), in.value(limits::json_depth)};
 }
 
 std::vector<Refusal> KeptRefusals::list() const {

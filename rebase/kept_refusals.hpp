@@ -13,6 +13,7 @@ struct KeptRefusal {
   Ruling ruling;
   SchemaVersion schema_version{};
   Request request;
+  Value linear_edit;  ///< In place of a request, as `Refusal::diff` shows it.
 
   Refusal to_public() const;
 

@@ -11,6 +11,7 @@ struct Retention {
   std::size_t refusals = limits::refusals;
   std::size_t terms = limits::terms;
   std::size_t recent_ruling_bytes = limits::recent_ruling_bytes;
+  std::size_t linear_history_bytes = limits::linear_history_bytes;
 };
 
 }  // namespace ferry::rebase

@@ -22,6 +22,7 @@ void print_for_people(const Status& status, const std::vector<Refusal>& refusals
   if (status.schema_version > 0)
     print_row("schema", fmt::format("version {}", status.schema_version));
   print_row("pending", counted(status.pending, "push"));
+  if (status.undecided > 0) print_row("linear", counted(status.undecided, "undecided edit"));
   print_row("position", fmt::format("term {}, clock {}", confirmed.term, confirmed.clock));
   print_row("digest", fmt::format("{:016x}", confirmed.digest));
   print_row("size", byte_size(status.bytes_stored));

@@ -7,6 +7,7 @@
 #include "cli/documents.hpp"
 #include "cli/json_forms.hpp"
 #include "cli/rpc/history_methods.hpp"
+#include "cli/rpc/linear_methods.hpp"
 #include "cli/rpc/ops.hpp"
 #include "cli/rpc/protocol_error.hpp"
 #include "cli/rpc/shared_methods.hpp"
@@ -105,6 +106,9 @@ constexpr auto methods = std::to_array<NamedMethod>({
     {"cursor", cursor},
     {"locate", locate},
     {"offset", offset},
+    {"selections", selections},
+    {"linear_history", linear_history},
+    {"attachment", attachment},
     {"transact", transact},
     {"flush", flush},
     {"mark", mark},

@@ -62,6 +62,24 @@ Step text_splice(const Fields& op) {
   };
 }
 
+Step linear_splice(const Fields& op) {
+  return [name = op.text("name"), at = op.whole_number("at"), count = count_to_remove(op),
+          text = op.text_or_empty("insert")](Transaction& tx) {
+    tx.linear(name).splice(at, count, text);
+  };
+}
+
+Step linear_select(const Fields& op) {
+  return [name = op.text("name"), from = op.whole_number("from"),
+          to = op.whole_number("to")](Transaction& tx) { tx.linear(name).select({from, to}); };
+}
+
+Step linear_attach(const Fields& op) {
+  return [name = op.text("name"), value = op.value("value")](Transaction& tx) {
+    tx.linear(name).attach(value);
+  };
+}
+
 Step list_splice(const Fields& op) {
   return [name = op.text("name"), at = op.whole_number("at"), count = count_to_remove(op),
           items = op.has("insert") ? op.array("insert") : Array()](Transaction& tx) {
@@ -134,6 +152,9 @@ constexpr auto known_ops = std::to_array<Op>({
     {"set.add", set_add},
     {"set.erase", set_erase},
     {"counter.add", counter_add},
+    {"linear.splice", linear_splice},
+    {"linear.select", linear_select},
+    {"linear.attach", linear_attach},
     {"batch", batch},
 });
 

@@ -4,6 +4,7 @@
 
 #include "cli/base64.hpp"
 #include "cli/json_forms.hpp"
+#include "cli/rpc/linear_methods.hpp"
 #include "cli/text.hpp"
 
 namespace ferry::cli::rpc {
@@ -35,12 +36,15 @@ ReplicaCounters clock_in(const Fields& params) {
 }  // namespace
 
 Value read(const Context& context, const Fields& params) {
-  const auto kind = params.choice<SharedKind>("kind", {{"text", SharedKind::text},
-                                                       {"list", SharedKind::list},
-                                                       {"map", SharedKind::map},
-                                                       {"set", SharedKind::set},
-                                                       {"counter", SharedKind::counter}});
-  return context.document.read(kind, params.text("name")).value();
+  const auto kind =
+      params.choice<std::optional<SharedKind>>("kind", {{"text", SharedKind::text},
+                                                        {"list", SharedKind::list},
+                                                        {"map", SharedKind::map},
+                                                        {"set", SharedKind::set},
+                                                        {"counter", SharedKind::counter},
+                                                        {"linear", std::nullopt}});
+  if (!kind) return read_linear(context, params);
+  return context.document.read(*kind, params.text("name")).value();
 }
 
 Value cursor(const Context& context, const Fields& params) {

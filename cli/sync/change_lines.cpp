@@ -62,6 +62,10 @@ std::vector<std::string> change_lines(const Change& change) {
   add_lines("map", change.shared.maps);
   add_lines("set", change.shared.sets);
   add_lines("counter", change.shared.counters);
+  for (const auto& [name, splices] : change.linear) {
+    if (!splices.empty())
+      lines.push_back(fmt::format("linear {}: {}", in_quotes(name), summary(splices)));
+  }
   return lines;
 }
 

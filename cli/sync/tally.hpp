@@ -23,8 +23,10 @@ class Tally {
 
   Document& document_;
   std::uint64_t pending_at_start_;
+  std::uint64_t undecided_at_start_;
   std::set<std::string> changed_ids_;
   std::set<std::pair<SharedKind, std::string>> changed_values_;
+  std::set<std::string> changed_texts_;
   std::vector<Refusal> refusals_;
   Subscription on_change_;
   Subscription on_refusal_;

@@ -6,6 +6,7 @@
 
 #include <ferry/ferry.hpp>
 
+#include <future>
 #include "tests/simulation/network.hpp"
 #include "tests/support/temp_folder.hpp"
 
@@ -188,6 +189,75 @@ double open_and_read_one(std::size_t shapes, bool is_confirmed) {
   });
 }
 
+template <class Target>
+void splice(Target& target, std::size_t at, std::size_t remove, std::string_view insert) {
+  target.transact([&](Transaction& tx) { tx.linear("clause").splice(at, remove, insert); }).value();
+}
+
+/// Both sides' time for a new document to join a room with a linear text of 1,000 characters.
+double join_linear_text(std::size_t edits) {
+  Site site;
+  Room room = site.server.room("bench").value();
+  splice(room, 0, 0, std::string(1000, 'a'));
+  for (std::size_t count = 1; count < edits; ++count) splice(room, count % 1000, 1, "b");
+  room.flush().value();
+  return median_of(51, [&] {
+    Document document = Document::open_in_memory().value();
+    const double time = cpu_time_of([&] { site.sync(document); });
+    const auto check = [&](Transaction& tx) {
+      require(tx.linear("clause").history_length() == edits, "the text did not arrive");
+    };
+    document.transact(check).value();
+    return time;
+  });
+}
+
+/// How long an edit in another room waits for its ruling while two long backlogs are rebased.
+void report_linear_rebase(bool is_at_once) {
+  constexpr std::size_t edits = 10'000;
+  using std::chrono::steady_clock;
+  const Site site;
+  Document ada = site.open();
+  Document bo = Document::open(site.folder / "bo").value();
+  Document bystander = Document::open_in_memory().value();
+  bystander.connect(site.server.url() + "/rooms/other").value();
+  bystander.wait_for_room(patience).value();
+  splice(ada, 0, 0, "|");
+  for (Document* document : {&ada, &bo}) {
+    site.sync(*document);
+    document->disconnect().value();
+  }
+  for (std::size_t count = 0; count < edits; ++count) {
+    splice(ada, 0, 0, "a");
+    splice(bo, 1, 0, "b");
+  }
+  if (!is_at_once) site.sync(bo);
+
+  const auto start = steady_clock::now();
+  for (Document* document : {&ada, &bo})
+    document->connect(site.server.url() + "/rooms/bench").value();
+  auto rebased = std::async(std::launch::async, [&] {
+    for (Document* document : {&ada, &bo}) document->wait_for_room(patience).value();
+    return std::chrono::duration<double>(steady_clock::now() - start).count();
+  });
+  std::chrono::duration<double, std::milli> longest{};
+  for (std::size_t number = 0;
+       rebased.wait_for(std::chrono::seconds(0)) != std::future_status::ready; ++number) {
+    const auto made = steady_clock::now();
+    const EditId edit = bystander.transact([&](Transaction& tx) { tx.put(shape(number)); }).value();
+    bystander.wait_for_ruling(edit, patience).value();
+    longest = std::max<decltype(longest)>(longest, steady_clock::now() - made);
+  }
+  site.sync(ada);
+  ada.transact([](Transaction& tx) {
+       require(tx.linear("clause").size().utf8 == (2 * edits) + 1, "an edit was dropped");
+     })
+      .value();
+  fmt::print("| {} | {:.2f} s | {:.0f} ms |\n",
+             is_at_once ? "Both reconnect at once" : "The others are committed already",
+             rebased.get(), longest.count());
+}
+
 void report(std::string_view work, std::size_t small, std::size_t large,
             const std::function<double(std::size_t)>& measure) {
   const double at_small = measure(small);
@@ -208,6 +278,13 @@ void run() {
          [](std::size_t shapes) { return open_and_read_one(shapes, true); });
   report("The same, by pending shapes", 100, 100'000,
          [](std::size_t shapes) { return open_and_read_one(shapes, false); });
+  report("Joining a linear text, by edits in its history", 1'000, 100'000, join_linear_text);
+
+  fmt::print(
+      "\n| 10,000 linear edits against 10,000 others | Wall time | Longest ruling in another room "
+      "|\n|---|---|---|\n");
+  report_linear_rebase(false);
+  report_linear_rebase(true);
 }
 
 }  // namespace

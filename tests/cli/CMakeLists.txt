@@ -1,7 +1,7 @@
 ferry_add_tests(cli
   SOURCES support/processes.cpp support/program.cpp support/silent_port.cpp
           base64_test.cpp command_line_test.cpp demo_test.cpp import_test.cpp journey_test.cpp
-          output_test.cpp records_test.cpp rpc_history_test.cpp
+          output_test.cpp records_test.cpp rpc_history_test.cpp rpc_linear_test.cpp
           rpc_methods_test.cpp rpc_presence_test.cpp
           rpc_protocol_test.cpp rpc_shared_test.cpp rpc_updates_test.cpp schema_test.cpp serve_test.cpp
           sync_test.cpp text_test.cpp watchdog_test.cpp

@@ -18,6 +18,7 @@ Value diff_of(const std::function<void(Draft&)>& make) {
   Draft draft = new_draft();
   make(draft);
   const rebase::Edit edit = std::move(draft).finish();
+  rebase::require_request_size(edit.request);
   for (std::size_t at = 0; at < edit.changes.size(); ++at) {
     Value record = edit.changes[at].before;
     CHECK(rebase::apply_op(edit.request.diff.at(at), record));

@@ -6,7 +6,7 @@ target_include_directories(ferry_harness PUBLIC ${PROJECT_BINARY_DIR}/layers/tes
 target_link_libraries(ferry_harness PUBLIC ferry_engine)
 
 add_library(ferry_simulation OBJECT
-  checked_device.cpp checked_room.cpp ledger.cpp main.cpp mixed_versions.cpp
+  checked_device.cpp checked_room.cpp ledger.cpp linear_world.cpp main.cpp mixed_versions.cpp
   versioned_task.cpp world.cpp)
 ferry_compile_options(ferry_simulation)
 target_link_libraries(ferry_simulation PUBLIC ferry_harness)
@@ -45,5 +45,7 @@ ferry_add_mutant(no_tombstone_horizon rebase/confirmed_state.cpp
   "if (theirs.clock < head_->tombstone_horizon)" "if (false)")
 ferry_add_mutant(no_carry_over rebase/schema/checked_schema.cpp
   "carry_over(up(seen, version)," "carry_over(record,")
+ferry_add_mutant(no_linear_duplicate_check rebase/linear/room_lane.cpp
+  "if (is_first && edit.dot.counter" "if (!is_first && edit.dot.counter")
 ferry_add_mutant(no_log_horizon crdt/feed.cpp
   "!known_.covers(log.before())" "false")

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "tests/simulation/linear_world.hpp"
 #include "tests/simulation/mixed_versions.hpp"
 #include "tests/simulation/world.hpp"
 
@@ -37,6 +38,10 @@ constexpr std::array paths = {"altered",
                               "undo of records",
                               "undo of shared data",
                               "unknown",
+                              "linear backtrack",
+                              "linear conflict",
+                              "linear edit that came twice",
+                              "linear history lost or forgotten",
                               "old push migrated",
                               "paused peers",
                               "state at an old version",
@@ -54,6 +59,7 @@ int simulate(std::string_view program, std::uint64_t first, std::uint64_t count)
     try {
       ferry::simulation::World(seed, coverage).run();
       ferry::simulation::MixedVersions(seed, coverage).run();
+      ferry::simulation::LinearWorld(seed, coverage).run();
     } catch (const std::exception& failure) {
       fmt::print("seed {} failed: {}\nreplay it with: {} {} 1\n", seed, failure.what(), program,
                  seed);

@@ -69,6 +69,25 @@ inline constexpr std::chrono::milliseconds presence_heartbeat{5'000};
 /// Presence that has missed two heartbeats is gone.
 inline constexpr std::chrono::milliseconds presence_lifetime{10'000};
 
+// Linear text.
+
+/// A text, with the values that are attached to it, is stored whole on each change.
+inline constexpr std::size_t linear_text_bytes = 1 * mib;
+/// One transaction's splices of one text. Several must fit in the history that is kept.
+inline constexpr std::size_t linear_edit_bytes = 3 * mib;
+/// Each text keeps this much of its history. Edits that were made on less are refused.
+inline constexpr std::size_t linear_history_bytes = 16 * mib;
+/// Each incoming edit is rebased against every undecided edit of its text.
+inline constexpr std::size_t linear_undecided_edits = 100'000;
+/// Edits go in changes of at most this many, so that a long rebase never holds up other work.
+inline constexpr std::size_t linear_batch_edits = 256;
+/// A device that is further behind than this, and has nothing to rebase, is sent the text.
+inline constexpr std::size_t linear_catch_up_edits = 1'000;
+/// The room remembers something of each text that a link has worked on.
+inline constexpr std::size_t linear_texts_in_use = 10'000;
+/// Far past the end of any text. It keeps sums of the offsets that are read from overflowing.
+inline constexpr std::size_t linear_offset = 1024 * mib;
+
 // History.
 
 /// A device that syncs holds its pending pushes, own and carried, in memory.

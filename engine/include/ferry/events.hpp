@@ -7,6 +7,9 @@
 
 #include <ferry/records_diff.hpp>
 #include <ferry/shared.hpp>
+#include <map>
+#include <string>
+#include <vector>
 
 namespace ferry {
 
@@ -17,6 +20,8 @@ struct Change {
   Origin origin = Origin::local;
   RecordsDiff records;
   SharedChanges shared;
+  /// By name, and to be applied in order. With no splices, a selection or an attachment changed.
+  std::map<std::string, std::vector<TextSplice>> linear;
 };
 
 enum class LogLevel : std::uint8_t { debug, info, warning, error };

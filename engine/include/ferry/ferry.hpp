@@ -6,6 +6,7 @@
 #include <ferry/history.hpp>
 #include <ferry/json.hpp>
 #include <ferry/limits.hpp>
+#include <ferry/linear_text.hpp>
 #include <ferry/record.hpp>
 #include <ferry/schema.hpp>
 #include <ferry/server.hpp>

@@ -30,8 +30,9 @@ struct Confirmed {
 
 struct Status {
   std::string user;
-  std::uint64_t pending = 0;   ///< Pushes, own and carried, with no ruling yet.
-  std::uint64_t refusals = 0;  ///< Refusals that have not been dismissed.
+  std::uint64_t pending = 0;    ///< Pushes, own and carried, with no ruling yet.
+  std::uint64_t refusals = 0;   ///< Refusals that have not been dismissed.
+  std::uint64_t undecided = 0;  ///< Edits of linear text that the room has yet to answer.
   bool can_undo = false;
   bool can_redo = false;
   /// That of its schema, or with none that of its room. Zero if neither has one.

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include <ferry/history.hpp>
+#include <ferry/linear_text.hpp>
 #include <ferry/shared_values.hpp>
 #include <ferry/value.hpp>
 #include <functional>
@@ -55,6 +56,10 @@ class Transaction {
   SharedMap map(std::string_view name) { return {state_, name}; }
   SharedSet set(std::string_view name) { return {state_, name}; }
   SharedCounter counter(std::string_view name) { return {state_, name}; }
+
+  /// Linear text, by a name of up to 255 bytes. The room rules on each text by itself, apart from
+  /// the transaction's records.
+  LinearText linear(std::string_view name) { return {state_, name}; }
 
   /// Runs a part of the transaction in another history mode. Inside `ignore`, all is ignored.
   void in_mode(HistoryMode mode, const std::function<void()>& edit);

@@ -45,11 +45,12 @@ std::string_view to_string(Reason reason);
 /// Work that the room refused, altered or lost. It stays on the device until it is dismissed.
 struct Refusal {
   std::uint64_t id = 0;  ///< For `Document::dismiss` and `Document::retry`.
-  EditId edit;           ///< All zeros for records that a restored room lost.
+  EditId edit;           ///< All zeros for linear text, and for records that a restored room lost.
   Outcome outcome = Outcome::discard;
   Reason reason = Reason::unknown;
   std::string message;
   /// What was asked for, by record id: `["put", RECORD]`, `["patch", FIELDS]` or `["remove"]`.
+  /// For linear text it is `["linear", {"splices": ..., ...}]`, by the text's name.
   Value diff;
 
   bool operator==(const Refusal&) const = default;
