@@ -1,9 +1,13 @@
 #include "cli/output.hpp"
 
+#include <poll.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <cerrno>
+#include <climits>
 #include <mutex>
 #include <string>
 #include <tuple>
@@ -22,9 +26,24 @@ namespace {
 std::mutex output_mutex;
 std::atomic<int> first_error = 0;
 
+/// A reader that has stopped reading must not keep the program from stopping. A pipe that is ready
+/// takes a small write without blocking.
+int write_unless_stopped(std::string_view bytes) {
+  constexpr int last_chance_ms = 1000;
+  if (stop_descriptor() < 0) return write_all(STDOUT_FILENO, bytes);
+  for (; !bytes.empty(); bytes.remove_prefix(std::min<std::size_t>(bytes.size(), PIPE_BUF))) {
+    std::array<pollfd, 2> waits{{{STDOUT_FILENO, POLLOUT, 0}, {stop_descriptor(), POLLIN, 0}}};
+    while (::poll(waits.data(), waits.size(), -1) < 0 && errno == EINTR) {
+    }
+    if (waits[0].revents == 0 && ::poll(waits.data(), 1, last_chance_ms) == 0) return EPIPE;
+    if (const int error = write_all(STDOUT_FILENO, bytes.substr(0, PIPE_BUF))) return error;
+  }
+  return 0;
+}
+
 bool try_to_write(std::string_view bytes) {
   const std::scoped_lock lock(output_mutex);
-  if (first_error == 0) first_error = write_all(STDOUT_FILENO, bytes);
+  if (first_error == 0) first_error = write_unless_stopped(bytes);
   return first_error == 0;
 }
 

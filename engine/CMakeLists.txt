@@ -1,11 +1,11 @@
 ferry_add_layer(engine
   SOURCES
     # The link protocol, which does no I/O.
-    channel.cpp device_node.cpp draft.cpp history.cpp messages.cpp node.cpp reader_screen.cpp
-    record_feed.cpp replica_proof.cpp room_name.cpp room_node.cpp saved_document.cpp
-    store_upgrade.cpp
+    channel.cpp device_links.cpp device_node.cpp draft.cpp history.cpp messages.cpp node.cpp
+    reader_screen.cpp record_feed.cpp replica_proof.cpp room_name.cpp room_node.cpp
+    saved_document.cpp store_upgrade.cpp
     # What runs it on threads, sockets and disks.
-    app_link.cpp dispatcher.cpp document_core.cpp driver.cpp hosted_room.cpp peer_links.cpp room_link.cpp
+    app_link.cpp dispatcher.cpp document_core.cpp driver.cpp event_bytes.cpp hosted_room.cpp peer_links.cpp room_link.cpp
     runtime.cpp server_core.cpp wire.cpp
     doorkeeper.cpp room_clients.cpp server_metrics.cpp
     # The public classes.

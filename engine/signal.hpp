@@ -4,6 +4,7 @@
 #include <mutex>
 #include <vector>
 
+#include "engine/event_bytes.hpp"
 #include "engine/listener_slot.hpp"
 #include "engine/runtime.hpp"
 
@@ -40,14 +41,18 @@ class Signal {
   void emit(Event event) {
     const std::scoped_lock lock(shared_->mutex);
     if (shared_->slots.empty()) return;
-    if (shared_->last_queued != nullptr && runtime_.dispatcher().is_overloaded()) {
+    // The last one queued is not counted, so that one large event does not make the next merge.
+    const bool is_heavy = shared_->bytes - shared_->last_bytes >= limits::queued_event_bytes;
+    if (shared_->last_queued != nullptr && (is_heavy || runtime_.dispatcher().is_overloaded())) {
       if (merge_ != nullptr) merge_(*shared_->last_queued, event);
       return;
     }
+    shared_->bytes += shared_->last_bytes = bytes_in(event);
     shared_->last_queued = std::make_shared<Event>(std::move(event));
     runtime_.dispatcher().post([shared = shared_, slots = shared_->slots,
-                                queued = shared_->last_queued, log = runtime_.logger()] {
-      shared->start_delivering(queued);
+                                queued = shared_->last_queued, bytes = shared_->last_bytes,
+                                log = runtime_.logger()] {
+      shared->start_delivering(queued, bytes);
       for (const auto& slot : slots) {
         const Result<> called = slot->call(*queued);
         if (!called) (*log)(LogLevel::error, "a listener threw: " + called.error().message);
@@ -63,9 +68,12 @@ class Signal {
     std::mutex mutex;
     std::vector<std::shared_ptr<Slot>> slots;
     std::shared_ptr<Event> last_queued;
+    std::size_t last_bytes = 0;
+    std::size_t bytes = 0;  ///< Of all that are queued.
 
-    void start_delivering(const std::shared_ptr<Event>& event) {
+    void start_delivering(const std::shared_ptr<Event>& event, std::size_t its_bytes) {
       const std::scoped_lock lock(mutex);
+      bytes -= its_bytes;
       if (last_queued == event) last_queued.reset();
     }
   };

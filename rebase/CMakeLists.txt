@@ -1,7 +1,8 @@
 ferry_add_layer(rebase
   SOURCES carry_over.cpp clocked_table.cpp confirmed_state.cpp device_records.cpp device_upgrade.cpp
-          diff_codec.cpp diff_json.cpp differ.cpp draft.cpp guard.cpp judge.cpp kept_refusals.cpp
-          lost_work.cpp network_diff.cpp object_diff.cpp pending_pushes.cpp push.cpp rebase_pass.cpp
+          diff_codec.cpp diff_json.cpp differ.cpp draft.cpp guard.cpp guarded_write.cpp judge.cpp
+          kept_refusals.cpp lost_work.cpp network_diff.cpp object_diff.cpp pending_pushes.cpp
+          plain_patch.cpp push.cpp rebase_pass.cpp
           record_history.cpp record_rows.cpp records_diff.cpp refusal.cpp room_records.cpp ruling.cpp
           term_history.cpp transfer.cpp translator.cpp view.cpp
           linear/archive.cpp linear/device_lane.cpp linear/draft.cpp linear/edit.cpp

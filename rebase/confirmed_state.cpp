@@ -101,6 +101,13 @@ void ConfirmedState::take(const RulingEntry& entry, std::span<const RecordChange
   recent_.add(std::move(packed));
 }
 
+Value ConfirmedState::patched(const RecordOp& op) {
+  Value changed = record(op.id);
+  record_cache_.set(op.id, {});
+  apply_op(op, changed);
+  return changed;
+}
+
 void ConfirmedState::install(const Delta& delta, const BeforeChange& before_change) {
   record_cache_.write_back();
   decided_cache_.write_back();

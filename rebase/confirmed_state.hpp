@@ -45,6 +45,10 @@ class ConfirmedState {
   void start_term(Term term);
   /// Advances the clock by one. `changes` are what the entry's effect does to the records.
   void take(const RulingEntry& entry, std::span<const RecordChange> changes, PackedRuling packed);
+  /// The record with an op applied, for `take`, which must follow. It is changed in place, so the
+  /// cost is the op's and not that of a copy.
+  Value patched(const RecordOp& op);
+
   /// The caller has seen that it fits. A snapshot that does not match its digest is refused.
   void install(const Delta& delta, const BeforeChange& before_change);
   /// Passes each record through `migrate`. No copy from before this clock can take a delta.

@@ -19,13 +19,14 @@ bool can_replace(const Push& earlier, const Request& later, SchemaVersion versio
        "the other side's state does not continue the history that is held here");
 }
 
-/// Whether a push's op, left out of the fold, is made up for by this change of confirmed state.
-bool is_absorbed(const RecordOp& asked, const RecordOp* effect, const Value& before,
-                 const Value& after) {
+/// Whether a push's op, left out of the fold, is made up for by this effect, if there is any.
+bool is_absorbed(const RecordOp& asked, const RecordOp* effect, const Value& before) {
   if (effect != nullptr && *effect == asked) return true;
-  Value record = before;
-  apply_op(asked, record);
-  return record == after;
+  Value as_asked = before;
+  apply_op(asked, as_asked);
+  Value as_done = before;
+  if (effect != nullptr) apply_op(*effect, as_done);
+  return as_asked == as_done;
 }
 
 }  // namespace
@@ -158,13 +159,10 @@ void DeviceRecords::take(const PackedRuling& packed, RebasePass& pass,
     return is_old ? nullptr : first.op;
   };
 
-  std::vector<RecordChange> changes;
   for (const RecordOp& effect : entry.effect) {
-    const Value before = confirmed_.record(effect.id);
-    RecordChange& change = changes.emplace_back(RecordChange{effect.id, before, before});
-    apply_op(effect, change.after);
     const RecordOp* asked = leading_op(effect.id);
-    pass.touch(effect.id, asked == nullptr || !is_absorbed(*asked, &effect, before, change.after),
+    pass.touch(effect.id,
+               asked == nullptr || !is_absorbed(*asked, &effect, confirmed_.record(effect.id)),
                entry.dot.replica);
   }
   for (PendingPush& pending : pending_.through(entry.dot)) {
@@ -172,13 +170,16 @@ void DeviceRecords::take(const PackedRuling& packed, RebasePass& pass,
       const bool is_leading = leading_op(asked.id) == &asked;
       if (is_leading && std::ranges::binary_search(entry.effect, asked.id, {}, &RecordOp::id))
         continue;
-      const Value record = confirmed_.record(asked.id);
-      pass.touch(asked.id, !is_leading || !is_absorbed(asked, nullptr, record, record),
+
+      pass.touch(asked.id, !is_leading || !is_absorbed(asked, nullptr, confirmed_.record(asked.id)),
                  entry.dot.replica);
     }
     pending_.erase(*pending.push);
     decided.push_back(std::move(pending));
   }
+  std::vector<RecordChange> changes;
+  for (const RecordOp& effect : entry.effect)
+    changes.push_back({.id = effect.id, .after = confirmed_.patched(effect)});
   confirmed_.take(entry, changes, packed);
 }
 
@@ -197,11 +198,11 @@ void DeviceRecords::install(const Delta& delta, RebasePass& pass, News& news) {
   Clock undecided_at = confirmed_.position().clock;
   if (!continues(delta)) {
     undecided_at = first_push_clock_ = {};
-    for (NetworkDiff& lost : find_lost_work(confirmed_, delta, *schema_)) {
+
+    for (Request& lost : find_lost_work(confirmed_, delta, *schema_)) {
       const Ruling ruling{Outcome::discard, Reason::room_reset,
                           "the room was restored or made anew, and lost these changes"};
-      news.refusals.push_back(
-          refusals_.keep({0, {}, ruling, confirmed_.schema_version(), {std::move(lost)}}));
+      news.refusals.push_back(refusals_.keep({0, {}, ruling, version(), std::move(lost)}));
     }
   }
   if (delta.to.schema_version != confirmed_.schema_version()) {
@@ -240,7 +241,8 @@ void DeviceRecords::settle(std::span<const PendingPush> decided, Clock undecided
     pass.note_decided(push, ruling.outcome != Outcome::commit);
     if (ruling.outcome != Outcome::commit) {
       news.refusals.push_back(
-          refusals_.keep({0, push->dot, std::move(ruling), push->schema_version, push->request}));
+          refusals_.keep({0, push->dot, std::move(ruling), push->schema_version, push->request,
+                          known->second.skipped_of(push->dot.counter)}));
     }
   }
 }

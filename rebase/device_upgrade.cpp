@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "rebase/device_records.hpp"
+#include "rebase/lost_work.hpp"
 #include "rebase/schema/stored_schema.hpp"
 
 namespace ferry::rebase {
@@ -61,7 +62,14 @@ void DeviceRecords::migrate_locals(const CheckedSchema& old, const std::string& 
 Edit DeviceRecords::redraft(const KeptRefusal& refusal) {
   const SchemaVersion made_at = refusal.schema_version;
   Draft draft([&](std::string_view id) { return schema_->down(view_.get(id), made_at); });
-  draft.redo(refusal.request, refusal.ruling.outcome != Outcome::discard);
+  if (refusal.dot == Dot{}) {
+    redo_lost_work(refusal.request, draft);
+  } else if (refusal.ruling.outcome == Outcome::unknown) {
+    draft.redo(refusal.request, std::nullopt);
+  } else {
+    draft.redo(refusal.request,
+               refusal.ruling.outcome == Outcome::discard ? AppendSet::all() : refusal.skipped);
+  }
   Edit edit = std::move(draft).finish();
   if (!schema_->is_behind(made_at)) return edit;
 

@@ -16,7 +16,10 @@ void write_fields(PackWriter& out, const ObjectDiff& fields) {
     switch (op.kind) {
       case FieldOp::Kind::put: out.array(2).number(op.kind).value(op.value); break;
       case FieldOp::Kind::erase: out.array(1).number(op.kind); break;
-      case FieldOp::Kind::patch: write_fields(out.array(2).number(op.kind), op.fields); break;
+      case FieldOp::Kind::patch:
+        write_fields(out.array(op.creates ? 3 : 2).number(op.kind), op.fields);
+        if (op.creates) out.boolean(true);
+        break;
       case FieldOp::Kind::append:
         out.array(3).number(op.kind).value(op.value).number(op.offset);
         break;
@@ -43,9 +46,11 @@ ObjectDiff read_fields(PackReader& in, std::size_t depth) {
       in.refuse("a patch's keys are out of order");
     const std::size_t items = in.array();
     op.kind = in.choice(FieldOp::Kind::append, "field operation");
-    require_items(in, items, items_of(op.kind));
+    const bool may_create = op.kind == FieldOp::Kind::patch && items == 3;
+    require_items(in, items, may_create ? 3 : items_of(op.kind));
     if (op.kind == FieldOp::Kind::patch) {
       op.fields = read_fields(in, depth - 1);
+      op.creates = may_create && in.boolean();
     } else if (op.kind != FieldOp::Kind::erase) {
       op.value = in.value(depth - 1);
     }

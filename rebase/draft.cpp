@@ -23,12 +23,6 @@ ObjectDiff at_path(Keys path, FieldOp op) {
   return diff;
 }
 
-/// `value`, inside one new object for each key.
-Value wrapped(Keys path, Value value) {
-  if (path.empty()) return value;
-  return {{path.front(), wrapped(path.subspan(1), std::move(value))}};
-}
-
 void require_settable(std::string_view id, Keys parent_path, const Value& parent,
                       const std::string& key) {
   if (!is_container(parent)) {
@@ -52,18 +46,36 @@ bool is_in_place(const FieldOp& append, const Value& field) {
          std::ranges::equal(items.subspan(append.offset, tail.size()), tail);
 }
 
-ObjectDiff with_appends_moved(const ObjectDiff& fields, const Value& target, bool did_part) {
-  ObjectDiff moved;
-  for (FieldOp op : fields) {
-    if (const Value* field = find_child(target, op.key)) {
-      if (op.kind == Kind::append && did_part && is_in_place(op, *field)) continue;
-      if (op.kind == Kind::append) op.offset = append_offset(*field);
-      op.fields = with_appends_moved(op.fields, *field, did_part);
+/// Walks a request's appends in order.
+class AppendMover {
+ public:
+  explicit AppendMover(std::optional<AppendSet> skipped) : skipped_(skipped) {}
+
+  ObjectDiff moved(const ObjectDiff& fields, const Value& target) {
+    ObjectDiff kept;
+    for (FieldOp op : fields) {
+      const Value* found = find_child(target, op.key);
+      const Value field = found ? *found : Value();
+      if (op.kind == Kind::append && was_made(op, field)) continue;
+      if (op.kind == Kind::append) op.offset = append_offset(field);
+      op.fields = moved(op.fields, field);
+      kept.push_back(std::move(op));
     }
-    moved.push_back(std::move(op));
+    return kept;
   }
-  return moved;
-}
+
+ private:
+  bool was_made(const FieldOp& append, const Value& field) {
+    const std::size_t place = next_++;
+    if (skipped_ && !skipped_->contains(place)) return true;
+    const bool is_known =
+        skipped_ && (AppendSet::is_exact(place) || skipped_->bits == AppendSet::all().bits);
+    return !is_known && is_in_place(append, field);
+  }
+
+  std::optional<AppendSet> skipped_;
+  std::size_t next_ = 0;
+};
 
 }  // namespace
 
@@ -90,12 +102,23 @@ void Draft::assign(std::string_view id, const Path& path, Value value) {
   const Keys keys = path;
   const Value* parent = &entry.after;
   std::size_t reached = 0;
+  bool is_in_array = false;
   while (parent != nullptr && reached < keys.size()) {
     require_settable(id, keys.first(reached), *parent, keys[reached]);
+    is_in_array = parent->is_array();
     parent = find_child(*parent, keys[reached++]);
   }
-  patch(entry,
-        at_path(keys.first(reached), {.value = wrapped(keys.subspan(reached), std::move(value))}));
+  FieldOp op{.value = std::move(value)};
+  for (std::size_t depth = keys.size(); depth > reached; --depth) {
+    if (is_in_array) {  // A new item of an array is put whole.
+      op.value = {{keys[depth - 1], op.value}};
+    } else {
+      op = {.kind = Kind::patch,
+            .fields = at_path(keys.subspan(depth - 1, 1), std::move(op)),
+            .creates = true};
+    }
+  }
+  patch(entry, at_path(keys.first(reached), std::move(op)));
 }
 
 void Draft::append(std::string_view id, const Path& path, Value tail) {
@@ -134,7 +157,8 @@ void Draft::expect(Guard guard) {
   guards_.push_back(std::move(guard));
 }
 
-void Draft::redo(const Request& request, bool did_part) {
+void Draft::redo(const Request& request, std::optional<AppendSet> skipped) {
+  AppendMover appends(skipped);
   for (const Guard& guard : request.guards) expect(guard);
   for (const RecordOp& op : request.diff) {
     if (op.kind == RecordOp::Kind::put) {
@@ -143,7 +167,7 @@ void Draft::redo(const Request& request, bool did_part) {
       remove(op.id);
     } else if (!op.fields.empty()) {
       Entry& entry = existing(op.id, {op.fields.front().key});
-      patch(entry, with_appends_moved(op.fields, entry.after, did_part));
+      patch(entry, appends.moved(op.fields, entry.after));
     }
   }
 }

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "rebase/append_set.hpp"
 #include "rebase/push.hpp"
 
 namespace ferry::rebase {
@@ -30,8 +31,8 @@ class Draft {
   void expect(Guard guard);
 
   /// Asks again for what a refused request asked, with appends moved to where fields now end.
-  /// If the room `did_part` of it, appends that are already in place are left out.
-  void redo(const Request& request, bool did_part);
+  /// Only the `skipped` ones are made. If that is not known, those that seem in place are left out.
+  void redo(const Request& request, std::optional<AppendSet> skipped);
 
   /// What it has done to each record since the last call.
   std::vector<RecordChange> take_progress();

@@ -43,6 +43,19 @@ bool keeps_op(const RecordOp& op, const Value& asked, const Value& done) {
   return is_patch ? keeps_fields(op.fields, asked, done) : keeps(asked, done);
 }
 
+/// Counts a patch's appends from `place` on, and notes those that do not fit `target`.
+void find_skipped(const ObjectDiff& fields, const Value& target, std::size_t& place,
+                  AppendSet& skipped) {
+  for (const FieldOp& op : fields) {
+    const Value* found = find_child(target, op.key);
+    const Value field = found ? *found : Value();
+    find_skipped(op.fields, field, place, skipped);
+    if (op.kind != FieldOp::Kind::append) continue;
+    if (!fits_append(op, field)) skipped.add(place);
+    ++place;
+  }
+}
+
 /// One push on its way through the steps of a ruling.
 class Hearing {
  public:
@@ -67,9 +80,11 @@ class Hearing {
   }
 
   void apply_push() {
+    std::size_t appends = 0;
     for (std::size_t at = 0; at < changes_.size(); ++at) {
       const RecordOp& op = push_.request.diff[at];
       RecordChange& change = changes_[at];
+      find_skipped(op.fields, schema_.down(change.before, push_.schema_version), appends, skipped_);
       if (schema_.apply(op, push_.schema_version, change.after)) {
         if (is_old() && !keeps_old_op(op, change)) {
           fall_short(Reason::altered, "the room's schema no longer has a field of {}", op.id);
@@ -87,7 +102,8 @@ class Hearing {
     for (RecordChange& change : changes_) {
       const Value asked = change.after;
       if (asked != change.before) change.after = valid_in_room(asked, schema_);
-      is_as_asked_.push_back(!is_old() && change.after == asked);
+      const bool creates = creates_objects(push_.request.diff[is_as_asked_.size()].fields);
+      is_as_asked_.push_back(!is_old() && !creates && change.after == asked);
     }
   }
 
@@ -145,6 +161,7 @@ class Hearing {
     std::ranges::sort(judgement.changes, {}, &RecordChange::id);
 
     judgement.ruling = std::move(ruling_);
+    judgement.skipped = skipped_;
     if (judgement.ruling.outcome == Outcome::rebase && judgement.effect.empty()) {
       judgement.ruling.outcome = Outcome::discard;
     }
@@ -187,6 +204,7 @@ class Hearing {
   /// Whether each op of the push makes its change as it stands.
   std::vector<bool> is_as_asked_;
   Ruling ruling_;
+  AppendSet skipped_;
 };
 
 }  // namespace

@@ -15,6 +15,7 @@ struct Judgement {
   NetworkDiff effect;
   std::vector<RecordChange> changes;  ///< One for each op of the effect.
   Ruling ruling;
+  AppendSet skipped;
 };
 
 /// The record with its defaults. Throws unless a room may hold it.

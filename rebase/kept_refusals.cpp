@@ -7,7 +7,7 @@
 namespace ferry::rebase {
 namespace {
 
-constexpr std::size_t refusal_items = 10;
+constexpr std::size_t refusal_items = 11;
 
 std::string key_of(std::uint64_t id) { return row_key(Table::kept_refusals, key_number(id)); }
 
@@ -25,14 +25,18 @@ Refusal KeptRefusal::to_public() const {
 void KeptRefusal::write(PackWriter& out) const {
   write_ruling(out.array(refusal_items).number(id).number(dot.replica).number(dot.counter), ruling);
   request.write(out.number(schema_version));
-  out.value(linear_edit);
+  out.number(skipped.bits).value(linear_edit);
 }
 
 KeptRefusal KeptRefusal::read(PackReader& in) {
   in.array_of(refusal_items);
-  return {in.number(),       {in.number<ReplicaId>(), in.number<Counter>()},
-          read_ruling(in),   in.number<SchemaVersion>(),
-          Request::read(in), in.value(limits::json_depth)};
+  return {in.number(),
+          {in.number<ReplicaId>(), in.number<Counter>()},
+          read_ruling(in),
+          in.number<SchemaVersion>(),
+          Request::read(in),
+          {in.number()},
+          in.value(limits::json_depth)};
 }
 
 std::vector<Refusal> KeptRefusals::list() const {

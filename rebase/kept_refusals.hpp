@@ -3,6 +3,7 @@
 #include <ferry/refusal.hpp>
 
 #include "core/tables.hpp"
+#include "rebase/append_set.hpp"
 #include "rebase/push.hpp"
 
 namespace ferry::rebase {
@@ -13,6 +14,7 @@ struct KeptRefusal {
   Ruling ruling;
   SchemaVersion schema_version{};
   Request request;
+  AppendSet skipped;
   Value linear_edit;  ///< In place of a request, as `Refusal::diff` shows it.
 
   Refusal to_public() const;

@@ -1,60 +1,100 @@
 #include "rebase/lost_work.hpp"
 
-#include <algorithm>
+#include <map>
 
 #include <ferry/record.hpp>
+
+#include "core/failure.hpp"
+#include "core/utf8.hpp"
+#include "rebase/carry_over.hpp"
+#include "rebase/guarded_write.hpp"
 
 namespace ferry::rebase {
 namespace {
 
-/// Made again as patches, the puts of one diff may grow, so stay well below the limit.
-constexpr std::size_t diff_bytes = limits::transaction_bytes / 8;
+/// Made again as patches with guards, a request may grow, so stay well below the limit.
+constexpr std::size_t request_bytes = limits::transaction_bytes / 8;
 
-std::vector<NetworkDiff> split(NetworkDiff ops) {
-  std::ranges::sort(ops, {}, &RecordOp::id);
-  std::vector<NetworkDiff> diffs;
-  std::size_t bytes = 0;
-  for (RecordOp& op : ops) {
-    if (diffs.empty() || bytes >= diff_bytes) {
-      diffs.emplace_back();
+/// One record in the two histories. A record that has been removed has a clock and no content.
+struct Fates {
+  const ClockedRow* ours = nullptr;
+  const ClockedRow* theirs = nullptr;
+};
+
+void add_requests(const std::vector<RecordChange>& lost, bool has_guards,
+                  std::vector<Request>& requests) {
+  std::size_t bytes = request_bytes;
+  for (const auto& [id, in_room, here] : lost) {
+    if (bytes >= request_bytes) {
+      requests.emplace_back();
       bytes = 0;
     }
-    bytes += op.id.size() + stored_size(op.record);
-    diffs.back().push_back(std::move(op));
+    bytes += id.size() + stored_size(in_room) + stored_size(here);
+    requests.back().diff.push_back(
+        {id, here.is_null() ? RecordOp::Kind::remove : RecordOp::Kind::put, here});
+    if (has_guards)
+      requests.back().guards.push_back(
+          {id, {}, in_room.is_null() ? std::nullopt : std::optional(in_room)});
   }
-  return diffs;
 }
 
 }  // namespace
 
-std::vector<NetworkDiff> find_lost_work(ConfirmedState& held, const Delta& snapshot,
-                                        const CheckedSchema& schema) {
+std::vector<Request> find_lost_work(ConfirmedState& held, const Delta& snapshot,
+                                    const CheckedSchema& schema) {
   const Position here = held.position();
   const Clock end = snapshot.to.position.clock;
   if (here == Position{} || snapshot.terms.contains(here, end)) return {};
   if (snapshot.terms.has_forgotten(held.terms())) return {};
   const Clock fork = held.terms().fork_from(here.clock, snapshot.terms, end);
 
-  std::unordered_map<std::string_view, const ClockedRow*> theirs;
-  for (const ClockedRow& row : snapshot.records) theirs[row.key] = &row;
-
-  const auto is_same = [&](const ClockedRow& ours, const ClockedRow& other) {
-    return schema.up(unpack(ours.content), held.schema_version()) == unpack(other.content);
+  const std::vector<ClockedRow> records = held.records({});
+  std::map<std::string_view, Fates> by_id;
+  for (const ClockedRow& row : records) by_id[row.key].ours = &row;
+  for (const ClockedRow& row : snapshot.tombstones) by_id[row.key].theirs = &row;
+  for (const ClockedRow& row : snapshot.records) by_id[row.key].theirs = &row;
+  const auto record_in = [&](const ClockedRow* row, SchemaVersion version) {
+    return row == nullptr || row->content.empty() ? Value()
+                                                  : schema.up(unpack(row->content), version);
   };
-  NetworkDiff lost;
-  for (const ClockedRow& row : held.records({})) {
-    const auto other = theirs.extract(row.key);
-    if (row.changed > fork && (!other || !is_same(row, *other.mapped()))) {
-      lost.push_back({row.key, RecordOp::Kind::put, unpack(row.content)});
-    }
+
+  std::vector<RecordChange> untouched;
+  std::vector<RecordChange> contested;
+  for (const auto& [id, fates] : by_id) {
+    const bool is_contested = fates.theirs != nullptr && fates.theirs->changed > fork;
+    // If the room's record dates from before the fork and is not here, it was removed here since.
+    const bool is_lost =
+        fates.ours ? fates.ours->changed > fork : !is_contested || held.removed_at(id) > fork;
+    if (!is_lost) continue;
+    RecordChange change{std::string(id), record_in(fates.theirs, snapshot.to.schema_version),
+                        record_in(fates.ours, held.schema_version())};
+    if (change.before != change.after)
+      (is_contested ? contested : untouched).push_back(std::move(change));
   }
-  // What is left is not here. If it dates from before the fork, it was removed here since.
-  for (const auto& [id, row] : theirs) {
-    if (row->changed <= fork || held.removed_at(id) > fork) {
-      lost.push_back({row->key, RecordOp::Kind::remove});
+  std::vector<Request> requests;
+  add_requests(untouched, true, requests);
+  add_requests(contested, false, requests);
+  return requests;
+}
+
+void redo_lost_work(const Request& lost, Draft& draft) {
+  for (std::size_t at = 0; at < lost.diff.size(); ++at) {
+    const RecordOp& op = lost.diff[at];
+    Value forced = draft.get(op.id);
+    if (forced == op.record) continue;
+    Value spared = forced;
+    if (!lost.guards.empty()) {
+      const Value restored = lost.guards.at(at).value.value_or(nullptr);
+      carry_over(restored, op.record, forced);
+      carry_over(restored, op.record, spared, {.spares_differences = true});
     }
+    if (lost.guards.empty() || forced != spared) {
+      fail(ErrorCode::guard_failed,
+           "{} has been changed since the room was restored, and this would overwrite that",
+           in_quotes(op.id));
+    }
+    write_guarded(op.id, forced, draft);
   }
-  return split(std::move(lost));
 }
 
 }  // namespace ferry::rebase

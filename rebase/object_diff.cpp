@@ -32,10 +32,15 @@ class Applier {
   bool apply_all(const ObjectDiff& diff, Value* target) {
     if (target == nullptr || !is_container(*target)) return only_erases(diff);
     bool all_fit = true;
-    for (const FieldOp& op : diff) {
-      all_fit &= target->is_array() ? apply_to(target->edit_array(), op)
-                                    : apply_to(target->edit_object(), op);
+    if (target->is_object()) {
+      for (const FieldOp& op : diff) all_fit &= apply_to(target->edit_object(), op);
+      return all_fit;
     }
+    // Keys are sorted as text, and an array must grow in the order of their numbers.
+    std::vector<const FieldOp*> in_order;
+    for (const FieldOp& op : diff) in_order.push_back(&op);
+    std::ranges::stable_sort(in_order, {}, [](const FieldOp* op) { return op->key.size(); });
+    for (const FieldOp* op : in_order) all_fit &= apply_to(target->edit_array(), *op);
     return all_fit;
   }
 
@@ -46,6 +51,7 @@ class Applier {
     } else if (op.kind == Kind::erase) {
       members.erase(op.key);
     } else {
+      if (op.creates && members.find(op.key) == nullptr) members.set(op.key, Object());
       return apply_inside(members.find(op.key), op);
     }
     return true;
@@ -74,8 +80,7 @@ class Applier {
 
   bool apply_inside(Value* field, const FieldOp& op) {
     if (op.kind == Kind::patch) return apply_all(op.fields, field);
-    if (field == nullptr || field->kind() != op.value.kind()) return false;
-    if (append_offset(*field) != op.offset) return false;
+    if (field == nullptr || !fits_append(op, *field)) return false;
     extend(*field, op.value);
     return true;
   }
@@ -102,6 +107,15 @@ std::size_t append_offset(const Value& value) {
   return value.is_string() ? count_utf16_units(value.as_string()) : value.as_array().size();
 }
 
+bool fits_append(const FieldOp& append, const Value& field) {
+  return field.kind() == append.value.kind() && append_offset(field) == append.offset;
+}
+
+bool creates_objects(const ObjectDiff& diff) {
+  return std::ranges::any_of(
+      diff, [](const FieldOp& op) { return op.creates || creates_objects(op.fields); });
+}
+
 bool apply_fields(const ObjectDiff& diff, Value& target) {
   return Applier().apply_all(diff, &target);
 }
@@ -119,7 +133,8 @@ void compose(ObjectDiff& earlier, ObjectDiff later, const Value& result) {
 
 bool set_same_paths(const ObjectDiff& one, const ObjectDiff& other) {
   return std::ranges::equal(one, other, [](const FieldOp& left, const FieldOp& right) {
-    if (left.key != right.key || left.kind != right.kind) return false;
+    if (left.key != right.key || left.kind != right.kind || left.creates != right.creates)
+      return false;
     return left.kind == Kind::put ||
            (left.kind == Kind::patch && set_same_paths(left.fields, right.fields));
   });

@@ -16,6 +16,7 @@ void RebasePass::add(const Push& push) {
     if (last.op != &op) touched.needs_refold = true;
     if (touched.needs_refold) continue;
     Value record = view_.synced(op.id);
+    view_.speculate(op.id, nullptr);  // So that the record is not shared, and changes in place.
     view_.fold(last, record);
     view_.speculate(op.id, std::move(record));
   }

@@ -1,6 +1,8 @@
 #include "rebase/room_records.hpp"
 
+#include <ferry/record.hpp>
 #include "core/failure.hpp"
+#include "rebase/plain_patch.hpp"
 #include "rebase/records_diff.hpp"
 
 namespace ferry::rebase {
@@ -57,6 +59,8 @@ void RoomRecords::start_term(Term above, WallTime now) {
 void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
                           RecordsDiff* changes, const Ruling* refusal) {
   const Lookup lookup = [this](std::string_view id) { return confirmed_.record(id); };
+  const bool is_unwatched = !rule && changes == nullptr && refusal == nullptr && !schema_->exists();
+  StringMap<std::size_t> sizes;
   tables_.all_or_nothing([&] {
     for (const PushPtr& push : pushes) {
       if (schema_->exists() && push->schema_version > schema_->version()) {
@@ -65,6 +69,8 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
       }
       const Counter decided = confirmed_.decided(push->dot.replica);
       if (push->dot.counter <= decided) continue;
+      if (is_unwatched && push->after == decided && commit_in_place(*push, sizes)) continue;
+      for (const RecordOp& op : push->request.diff) sizes.erase(op.id);
 
       Judgement judgement =
           refusal ? Judgement{.ruling = *refusal} : judge(*push, lookup, rule, *schema_);
@@ -76,14 +82,32 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
              {Outcome::discard, Reason::room_reset, "the room was restored, and lost this edit"}});
       }
       if (judgement.ruling.outcome != Outcome::commit) {
-        entry.refusals.push_back(
-            {push->dot, std::max(push->after, decided), std::move(judgement.ruling)});
+        entry.refusals.push_back({push->dot, std::max(push->after, decided),
+                                  std::move(judgement.ruling), judgement.skipped});
       }
       take(entry, judgement.changes);
       if (changes != nullptr) squash(*changes, to_records_diff(judgement.changes));
     }
     confirmed_.prune();
   });
+}
+
+/// When nobody needs a record as it was, a patch need not copy it, and so a backlog that makes one
+/// record grow still drains in linear time. `sizes` bounds those that the batch has patched.
+bool RoomRecords::commit_in_place(const Push& push, StringMap<std::size_t>& sizes) {
+  if (!push.request.guards.empty() || push.request.diff.empty()) return false;
+  for (const RecordOp& op : push.request.diff) {
+    const Value record = confirmed_.record(op.id);
+    if (!is_plain_patch(op, record)) return false;
+    std::size_t& size = sizes[op.id];
+    size = (size == 0 ? stored_size(record) : size) + push.bytes;
+    if (size > limits::record_bytes) return false;
+  }
+  std::vector<RecordChange> changes;
+  for (const RecordOp& op : push.request.diff)
+    changes.push_back({.id = op.id, .after = confirmed_.patched(op)});
+  take({push.dot, push.request.diff}, changes);
+  return true;
 }
 
 void RoomRecords::commit(Edit& edit) {

@@ -33,6 +33,7 @@ class RoomRecords {
  private:
   void start_term(Term above, WallTime now);
   void migrate();
+  bool commit_in_place(const Push& push, StringMap<std::size_t>& sizes);
   void take(const RulingEntry& entry, std::span<const RecordChange> changes);
 
   Tables& tables_;

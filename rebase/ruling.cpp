@@ -7,12 +7,16 @@
 namespace ferry::rebase {
 
 void RefusalNote::write(PackWriter& out) const {
-  write_ruling(out.array(6).number(last.replica).number(last.counter).number(after), ruling);
+  write_ruling(out.array(7).number(last.replica).number(last.counter).number(after), ruling);
+  out.number(skipped.bits);
 }
 
 RefusalNote RefusalNote::read(PackReader& in) {
-  in.array_of(6);
-  return {{in.number<ReplicaId>(), in.number<Counter>()}, in.number<Counter>(), read_ruling(in)};
+  in.array_of(7);
+  return {{in.number<ReplicaId>(), in.number<Counter>()},
+          in.number<Counter>(),
+          read_ruling(in),
+          {in.number()}};
 }
 
 void Decided::write(PackWriter& out) const {
@@ -48,9 +52,18 @@ Ruling read_ruling(PackReader& in) {
           std::string(in.string(limits::refusal_message_bytes))};
 }
 
-Ruling Verdicts::of(Counter counter) const {
-  const auto note = std::ranges::partition_point(
+std::vector<RefusalNote>::const_iterator Verdicts::first_from(Counter counter) const {
+  return std::ranges::partition_point(
       notes_, [&](const RefusalNote& each) { return each.last.counter < counter; });
+}
+
+AppendSet Verdicts::skipped_of(Counter counter) const {
+  const auto note = first_from(counter);
+  return note != notes_.end() && note->after < counter ? note->skipped : AppendSet();
+}
+
+Ruling Verdicts::of(Counter counter) const {
+  const auto note = first_from(counter);
   if (note != notes_.end() && note->after < counter) return note->ruling;
   // Refusals are pruned oldest first, so if an earlier one is still here, none was lost since.
   if (note != notes_.begin() || counter > doubtful_ || counter == Counter{}) return {};

@@ -4,6 +4,7 @@
 
 #include "core/ids.hpp"
 #include "core/message_pack.hpp"
+#include "rebase/append_set.hpp"
 #include "rebase/network_diff.hpp"
 
 namespace ferry::rebase {
@@ -13,6 +14,7 @@ struct RefusalNote {
   Dot last;
   Counter after{};  ///< The run is the counters above this, through `last`.
   Ruling ruling;
+  AppendSet skipped;  ///< The appends of the push that did not fit.
 
   void write(PackWriter& out) const;
   static RefusalNote read(PackReader& in);
@@ -50,8 +52,11 @@ class Verdicts {
       : notes_(std::move(notes)), doubtful_(doubtful) {}
 
   Ruling of(Counter counter) const;
+  AppendSet skipped_of(Counter counter) const;
 
  private:
+  std::vector<RefusalNote>::const_iterator first_from(Counter counter) const;
+
   std::vector<RefusalNote> notes_;
   Counter doubtful_;
 };

@@ -52,6 +52,7 @@ Step expect(const Fields& op) {
 }
 
 std::size_t count_to_remove(const Fields& op) {
+  if (!op.has("remove") && !op.has("insert")) op.refuse("insert", "or \"remove\" is needed");
   return op.has("remove") ? op.whole_number("remove") : 0;
 }
 

@@ -165,6 +165,28 @@ double drain(std::size_t pushes, const Rule& rule) {
   });
 }
 
+/// The same, if each push makes the record longer.
+double drain_appends(std::size_t pushes) {
+  return median_of(3, [&] {
+    const Site site;
+    Document document = site.open();
+    document.transact([](Transaction& tx) { tx.put({{"id", "log:1"}, {"lines", Array()}}); })
+        .value();
+    for (std::size_t number = 1; number < pushes; ++number) {
+      document
+          .transact([&](Transaction& tx) { tx.append("log:1", {"lines"}, Array{number}); },
+                    HistoryMode::ignore)
+          .value();
+    }
+    document.flush().value();
+    const double time = cpu_time_of([&] { site.sync(document); });
+    require(
+        document.get("log:1").value().value_or(nullptr)["lines"].as_array().size() == pushes - 1,
+        "an append is missing");
+    return time / static_cast<double>(pushes);
+  });
+}
+
 void count_edits(const Proposal& /*proposal*/, Transaction& room) {
   room.assign(shape_id(0), {"edits"},
               room.get(shape_id(0)).value_or(nullptr)["edits"].as_int() + 1);
@@ -272,6 +294,7 @@ void run() {
   report("A keystroke, by replicas that have written", 2, 10'000, keystroke);
   report("Each push of a backlog on one record", 10'000, 100'000,
          [](std::size_t pushes) { return drain(pushes, nullptr); });
+  report("The same, if each appends to an array", 3'000, 30'000, drain_appends);
   report("The same, with a rule that adds to every push", 10'000, 100'000,
          [](std::size_t pushes) { return drain(pushes, count_edits); });
   report("Opening and reading one record, by confirmed shapes", 100, 100'000,

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <sys/wait.h>
 #include "cli/rpc/answers.hpp"
 #include "tests/cli/support/processes.hpp"
 #include "tests/support/checks.hpp"
@@ -139,6 +140,23 @@ TEST_CASE("what rpc has flushed survives SIGKILL, and is still sent") {
   CHECK_THAT(succeed({"sync", temp / "ada", server.url()}), Contains("sent 100 pushes"));
   succeed({"sync", temp / "ben", server.url()});
   CHECK(exported(temp / "ben") == records.as_array());
+}
+
+TEST_CASE("rpc stops when it is asked to, even if nobody reads its answers") {
+  const TempFolder folder;
+  RpcProcess ada(folder / "ada");
+  ada.put(to_json({{"id", "file:1"}, {"data", std::string(1'000'000, 'x')}}));
+  check_bad_params(
+      ada.error_of("transact",
+                   R"({"ops": [{"op": "text.splice", "name": "t", "at": 0, "text": "x"}]})"),
+      "insert");
+  ada.write(R"({"jsonrpc": "2.0", "id": 1, "method": "list"})"
+            "\n");
+  ::kill(ada.id(), SIGTERM);
+  siginfo_t ended{};
+  REQUIRE(::waitid(P_PID, static_cast<id_t>(ada.id()), &ended, WEXITED | WNOWAIT) == 0);
+  CHECK((ended.si_code == CLD_EXITED && ended.si_status == 0));
+  CHECK(exported(folder / "ada").size() == 1);
 }
 
 }  // namespace ferry::test

@@ -87,4 +87,9 @@ TEST_CASE("a move on a link takes under 80 bytes") {
   CHECK(size_of_move(1001) < 80);
 }
 
+TEST_CASE("a room takes any saved state that merging can make") {
+  STATIC_REQUIRE(limits::message_to_room_bytes >
+                 limits::shared_state_bytes + (limits::shared_state_bytes / 128));
+}
+
 }  // namespace ferry::test

@@ -1,5 +1,6 @@
 #include <future>
 
+#include <latch>
 #include "tests/engine/fixtures.hpp"
 
 namespace ferry::test {
@@ -98,6 +99,27 @@ TEST_CASE("when listeners fall too far behind, changes merge and none is lost") 
   while (events < limits::queued_events) tasks.next()();
   CHECK(events == limits::queued_events);
   CHECK(x == edits);
+}
+
+TEST_CASE("changes merge once a slow listener has too many bytes of them waiting") {
+  Document document = new_document();
+  std::latch released(1);
+  Inbox<Change> changes;
+  const Subscription listening = document.on_change([&](const Change& change) {
+    released.wait();
+    changes.listener()(change);
+  });
+  constexpr int edits = 40;
+  for (int number = 1; number <= edits; ++number) {
+    put(document, {{"id", "file:1"},
+                   {"n", number},
+                   {"data", std::string(limits::queued_event_bytes / 8, 'x')}});
+  }
+  released.count_down();
+  int events = 2;
+  changes.next();
+  while (changes.next().records.updated.at("file:1").to["n"] != edits) ++events;
+  CHECK(events <= 10);
 }
 
 }  // namespace ferry::test

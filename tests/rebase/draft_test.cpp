@@ -44,7 +44,7 @@ TEST_CASE("setting a field by path is a nested patch with a plain put") {
   CHECK(fields_of([](Draft& d) { d.assign("t:1", {"text"}, "abc"); }) ==
         json(R"({"text":["put","abc"]})"));
   CHECK(fields_of([](Draft& d) { d.assign("t:1", {"a", "b", "c"}, 1); }) ==
-        json(R"({"a":["put",{"b":{"c":1}}]})"));
+        json(R"({"a":["patch",{"b":["patch",{"c":["put",1]}]}]})"));
   CHECK(fields_of([](Draft& d) { d.assign("t:1", {"tags", "1"}, 2); }) ==
         json(R"({"tags":["patch",{"1":["put",2]}]})"));
 }
@@ -133,9 +133,9 @@ TEST_CASE("guards are checked against the records as they were before the transa
 TEST_CASE("a retried append goes to the end, unless the room has already made it") {
   const rebase::Request request{
       network_diff(json(R"({"t:1":["patch",{"text":["append","b",1],"tags":["append",[2],0]}]})"))};
-  CHECK(fields_of([&](Draft& d) { d.redo(request, false); }) ==
+  CHECK(fields_of([&](Draft& d) { d.redo(request, rebase::AppendSet::all()); }) ==
         json(R"({"text":["append","b",2],"tags":["append",[2],1]})"));
-  CHECK(fields_of([&](Draft& d) { d.redo(request, true); }) ==
+  CHECK(fields_of([&](Draft& d) { d.redo(request, std::nullopt); }) ==
         json(R"({"tags":["append",[2],1]})"));
 }
 

@@ -269,8 +269,10 @@ void CheckedDevice::check_lost_work_kept(Position before, const std::vector<Refu
     // A removal is known for sure only if the room has left the record alone since.
     if (record.is_null() && now.changed.at(id) > fork) continue;
     const Value op = record.is_null() ? Array{"remove"} : Array{"put", record};
-    require(lost != told.end() && lost->diff[id] == op,
-            "G5: work that a restored room lost was not kept");
+    const auto keeps = [&](const Refusal& refusal) {
+      return refusal.edit == EditId{} && refusal.diff[id] == op;
+    };
+    require(std::ranges::any_of(told, keeps), "G5: work that a restored room lost was not kept");
   }
 }
 

@@ -10,7 +10,7 @@
 namespace ferry::simulation {
 namespace {
 
-constexpr int steps = 400;
+constexpr int steps = 300;
 constexpr std::string_view name = "clause";
 
 const linear::Archive::Text& text_on(Host& host) {
@@ -48,7 +48,6 @@ LinearWorld::LinearWorld(std::uint64_t seed, Coverage& coverage)
 
 void LinearWorld::run() {
   for (int count = 0; count < steps; ++count) {
-    network_.pass_time(WallTime(dice_.between(1, 20'000)));
     step();
     check_link_errors();
   }
@@ -56,34 +55,40 @@ void LinearWorld::run() {
 }
 
 void LinearWorld::step() {
-  const std::size_t roll = dice_.below(200);
+  const std::size_t roll = dice_.below(300);
   Device& device = dice_.pick(devices_);
   const auto links = network_.links();
-  if (roll < 30) {
+  if (roll < 40) {
     edit(device);
-  } else if (roll < 36) {
+  } else if (roll < 46) {
     device.host->node().travel(dice_.one_in(3) ? &engine::History::redo : &engine::History::undo,
                                network_.now());
     check(device);
-  } else if (roll < 42 || links.empty()) {
+  } else if (roll < 52 || links.empty()) {
     // The room may not have heard yet that the old link is gone.
-    if (!dice_.one_in(4)) network_.isolate(*device.host);
-    network_.link(*device.host, room_);
-  } else if (roll < 44) {
+    if (!dice_.one_in(3)) network_.isolate(*device.host);
+    const engine::LinkId link = network_.link(*device.host, room_);
+    for (std::size_t left = dice_.below(30); left > 0; --left) move_data(link);
+  } else if (roll < 53) {
     network_.cut(dice_.pick(links));
-  } else if (roll < 46) {
+  } else if (roll < 55) {
     restart(device);
-  } else if (roll < 47 && has_mishaps_ && devices_.size() < 5) {
+  } else if (roll < 56 && has_mishaps_ && devices_.size() < 5) {
     restart(devices_.emplace_back(Device{
         std::make_unique<DeviceHost>(device.host->disk().copy(), dice_.replica(), tuning_)}));
-  } else if (roll < 51) {
+  } else if (roll < 60) {
     befall_room();
   } else {
-    const engine::LinkId link = dice_.pick(links);
-    const std::size_t end = dice_.below(2);
-    if (!dice_.one_in(4)) flush(network_.host_at(link, 1 - end));
-    for (std::size_t left = 1 + dice_.below(4); left > 0; --left) deliver(link, end);
+    move_data(dice_.pick(links));
   }
+}
+
+void LinearWorld::move_data(engine::LinkId link) {
+  if (!network_.is_open(link)) return;
+  network_.pass_time(WallTime(dice_.between(1, 20'000)));
+  const std::size_t end = dice_.below(2);
+  if (!dice_.one_in(4)) flush(network_.host_at(link, 1 - end));
+  for (std::size_t left = 1 + dice_.below(6); left > 0; --left) deliver(link, end);
 }
 
 void LinearWorld::edit(Device& device) {
@@ -153,8 +158,7 @@ void LinearWorld::flush(Host& host) {
 }
 
 void LinearWorld::deliver(engine::LinkId link, std::size_t end) {
-  const auto links = network_.links();
-  if (std::ranges::find(links, link) == links.end()) return;
+  if (!network_.has_frame_for(link, end)) return;
   const Host* host = &network_.host_at(link, end);
   network_.deliver(link, end);
   if (host == &room_) check_room();

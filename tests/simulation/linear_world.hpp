@@ -33,6 +33,7 @@ class LinearWorld {
   };
 
   void step();
+  void move_data(engine::LinkId link);
   void edit(Device& device);
   void restart(Device& device);
   void befall_room();

@@ -120,8 +120,7 @@ void MixedVersions::flush(Host& host) {
 }
 
 void MixedVersions::deliver(engine::LinkId link, std::size_t end) {
-  const auto links = network_.links();
-  if (std::ranges::find(links, link) == links.end()) return;
+  if (!network_.has_frame_for(link, end)) return;
   Host* host = &network_.host_at(link, end);
   is_to_room_ = host == &room_;
   network_.deliver(link, end);

@@ -30,6 +30,11 @@ class Network {
   engine::LinkId link(Host& one, Host& other, const std::optional<Grant>& grant = {});
   std::vector<engine::LinkId> links() const;
   Host& host_at(engine::LinkId link, std::size_t end) { return *links_.at(link)[end].host; }
+  bool is_open(engine::LinkId link) const { return links_.contains(link); }
+  bool has_frame_for(engine::LinkId link, std::size_t end) const {
+    return is_open(link) && !links_.at(link)[end].inbox.empty();
+  }
+
   /// Frames that are on their way are lost.
   void cut(engine::LinkId link);
   void isolate(const Host& host);

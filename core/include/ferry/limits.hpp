@@ -115,8 +115,8 @@ inline constexpr std::size_t uncompressed_message_bytes = 4 * kib;
 /// Pushes and messages go in batches of about this size, so that a long backlog never holds up a
 /// room.
 inline constexpr std::size_t batch_bytes = 256 * kib;
-/// The largest message that a room takes is a batch that ends in the largest push.
-inline constexpr std::size_t message_to_room_bytes = transaction_bytes + 4 * mib;
+/// The largest message that a room takes is a saved state of shared data.
+inline constexpr std::size_t message_to_room_bytes = shared_state_bytes + 4 * mib;
 /// The largest message that a device takes is a snapshot, which it holds in memory until the end.
 inline constexpr std::size_t message_to_device_bytes = 2047 * mib;
 /// With this much unsent, a link is given nothing new. It catches up when it has drained.
@@ -187,5 +187,7 @@ inline constexpr std::size_t cached_row_bytes = 8 * mib;
 inline constexpr std::size_t scan_page_bytes = 256 * kib;
 /// When listeners fall this far behind, change events merge and other events are dropped.
 inline constexpr std::size_t queued_events = 262'144;
+/// The same for the data in the events of one kind.
+inline constexpr std::size_t queued_event_bytes = 64 * mib;
 
 }  // namespace ferry::limits
