@@ -1,15 +1,15 @@
 ferry_add_layer(engine
   SOURCES
     # The link protocol, which does no I/O.
-    channel.cpp device_node.cpp messages.cpp node.cpp record_feed.cpp room_name.cpp
-    room_node.cpp saved_document.cpp
-    lan_plan.cpp reader_screen.cpp replica_proof.cpp
+    channel.cpp device_links.cpp device_node.cpp draft.cpp history.cpp lan_plan.cpp messages.cpp
+    node.cpp reader_screen.cpp record_feed.cpp replica_proof.cpp room_name.cpp room_node.cpp
+    saved_document.cpp store_upgrade.cpp
     # What runs it on threads, sockets and disks.
-    app_link.cpp dispatcher.cpp document_core.cpp driver.cpp hosted_room.cpp peer_links.cpp room_link.cpp
+    app_link.cpp dispatcher.cpp document_core.cpp driver.cpp event_bytes.cpp hosted_room.cpp peer_links.cpp room_link.cpp
     runtime.cpp server_core.cpp wire.cpp
     doorkeeper.cpp lan.cpp room_clients.cpp server_metrics.cpp
     # The public classes.
-    access.cpp document.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
+    access.cpp document.cpp linear_text.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
   USES core crdt rebase persist net
   LIBRARIES OpenSSL::Crypto Threads::Threads)
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS FERRY_VERSION="${PROJECT_VERSION}")

@@ -1,11 +1,12 @@
 #include "engine/device_node.hpp"
 
-#include <set>
+#include <algorithm>
 
 #include "core/failure.hpp"
 #include "core/record.hpp"
 #include "engine/room_name.hpp"
 #include "engine/saved_document.hpp"
+#include "rebase/linear/refused_edit.hpp"
 #include "rebase/records_diff.hpp"
 
 namespace ferry::engine {
@@ -16,7 +17,10 @@ DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, SteadyTime now
       identity_(tables(), Table::identity),
       past_presence_(tables(), Table::past_presence),
       proofs_(tables()),
-      records_(tables(), replica, tuning.retention) {
+      records_(tables(), replica, tuning.retention),
+      linear_(tables(), replica, tuning.retention.linear_history_bytes, records_.refusals()),
+      history_(tuning.undo_depth, records_.schema(),
+               [this](const MakeEdit& make) { return apply(make, travel_time_); }) {
   presence().succeed(past_presence_->replicas, now);
 }
 
@@ -24,23 +28,47 @@ void DeviceNode::set_user(std::string_view user) {
   if (user != identity_->user) identity_.edit().user = user;
 }
 
-Dot DeviceNode::edit(const MakeEdit& make, WallTime now) {
+Dot DeviceNode::edit(const MakeEdit& make, WallTime now, HistoryMode mode) {
+  if (!history_.is_on()) return apply(make, now).push;
+  std::vector<Stretch> done;
+  const History::Dots dots =
+      apply([&](Draft& draft) { done = draft.observe(mode, [&] { make(draft); }); }, now);
+  history_.note(std::move(done), dots);
+  return dots.push;
+}
+
+void DeviceNode::travel(const std::function<void(History&)>& move, WallTime now) {
+  travel_time_ = now;
+  move(history_);
+}
+
+History::Dots DeviceNode::apply(const MakeEdit& make, WallTime now) {
   Dot dot;
   transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
-           [&](rebase::Edit& edit) {
-             const rebase::PushPtr push = records_.push(edit, user(), now);
-             proofs_.keep_present();
-             offer(*push);
-             dot = push->dot;
-           });
-  return dot;
+           [&](rebase::Edit& edit) { dot = commit(edit, now); });
+  return {dot, linear_.last_dot()};
+}
+
+Dot DeviceNode::commit(rebase::Edit& edit, WallTime now) {
+  const rebase::PushPtr push = records_.commit(edit, user(), now);
+  if (!push) return {};
+  proofs_.keep_present();
+  offer(*push);
+  return push->dot;
 }
 
 Dot DeviceNode::retry(std::uint64_t refusal, WallTime now) {
   const rebase::KeptRefusal kept = records_.refusals().get(refusal);
-  const bool did_part = kept.ruling.outcome != Outcome::discard;
-  const Dot dot = edit([&](rebase::Draft& draft) { draft.redo(kept.request, did_part); }, now);
+  if (!kept.linear_edit.is_null()) {
+    edit([&](Draft& draft) { linear::redo(kept.linear_edit, draft.linear()); }, now);
+    records_.refusals().dismiss(refusal);
+    return {};
+  }
+  rebase::Edit edit = records_.redraft(kept);
+  const Dot dot = commit(edit, now);
   records_.refusals().dismiss(refusal);
+  if (is_watching()) announce({{Origin::local, rebase::to_records_diff(edit.changes)}});
+  if (history_.is_on()) history_.note({{HistoryMode::record, std::move(edit.changes)}}, {dot});
   return dot;
 }
 
@@ -73,191 +101,38 @@ std::string DeviceNode::save() {
 void DeviceNode::load(std::string_view saved) {
   SavedDocument document = SavedDocument::decode(saved);
   require_same_room(room_name(), document.room_name);
+  const rebase::CheckedSchema& schema = *records_.schema();
+  if (document.snapshot)
+    schema.require_reach(document.snapshot->to.schema_version, "the saved state");
+  for (const rebase::PushPtr& push : document.pushes)
+    schema.require_reach(push->schema_version, "the saved state");
   Step step{{Origin::remote}};
   rebase::News news;
   tables().all_or_nothing([&] {
     shared().load(
         {Update::Kind::saved_state, Update::Origin::app, std::move(document.shared_state)},
         watch(step));
-    const bool is_ahead =
-        document.snapshot && document.snapshot->to.position > records_.confirmed().position();
-    news =
-        records_.receive(is_ahead ? &*document.snapshot : nullptr, document.pushes, is_watching());
+    const bool is_ahead = document.snapshot && is_wanted(document.snapshot->to, Role::device);
+    news = records_.receive(is_ahead ? &*document.snapshot : nullptr, document.pushes, interest());
   });
   join_room(document.room_name);
   for (const rebase::PushPtr& push : document.pushes) offer(*push);
   announce_news(std::move(news), std::move(step));
 }
 
-std::uint64_t DeviceNode::probe(Role far_role) {
-  return ++(far_role == Role::room ? room_probe_ : peer_probe_);
+void DeviceNode::announce_report(linear::Report report) {
+  history_.yield_to(report);
+  announce({{Origin::remote}}, report.effects);
+  for (Refusal& refusal : report.refusals) raise(std::move(refusal));
 }
 
-bool DeviceNode::is_answered(Role far_role, std::uint64_t probe) {
-  bool is_any = false;
-  for (const auto& [id, link] : links()) {
-    if (link.far_role != far_role) continue;
-    if (link.probe_answered < probe) return false;
-    is_any = true;
-  }
-  return is_any;
-}
-
-bool DeviceNode::has_link(Role far_role) {
-  return std::ranges::any_of(links(),
-                             [&](const auto& entry) { return entry.second.far_role == far_role; });
-}
-
-bool DeviceNode::is_reader() {
-  return std::ranges::any_of(links(), [](const auto& entry) { return entry.second.is_read_only; });
-}
-
-std::size_t DeviceNode::count_greeted(Role far_role) {
-  std::set<ReplicaId> replicas;
-  for (const auto& [id, link] : links()) {
-    if (link.far_role == far_role && link.is_greeted) replicas.insert(link.replica);
-  }
-  return replicas.size();
-}
-
-Hello DeviceNode::hello() {
-  return {.user = user(),
-          .room_name = room_name(),
-          .standing = records_.confirmed().standing(),
-          .needs_repair = needs_repair(),
-          .heads = records_.pending().heads()};
-}
-
-void DeviceNode::greet(Link& link, const Hello& hello, WallTime /*now*/) {
-  if (hello.replica == replica()) fail(ErrorCode::invalid, "the document has dialled itself");
-  join_room(hello.room_name);
-  if (!hello.needs_repair) compare_with(link, hello.standing);
-  link.is_read_only = link.far_role == Role::room && hello.is_read_only;
-  if (link.is_read_only && proofs_.present())
-    link.notices.emplace_back(Proofs{{*proofs_.present()}});
-}
-
-void DeviceNode::join_room(const std::string& name) {
-  require_same_room(room_name(), name);
-  if (name.empty() || name == room_name()) return;
-  identity_.edit().room_name = name;
-  tell_all(Belongs{name});
-}
-
-void DeviceNode::handle(Link& link, Message& message, WallTime /*now*/) {
-  const bool is_peer = link.far_role == Role::device;
-  if (const auto* rulings = std::get_if<rebase::Rulings>(&message)) {
-    receive_state(link, *rulings);
-  } else if (const auto* delta = std::get_if<rebase::Delta>(&message)) {
-    receive_state(link, *delta);
-  } else if (const auto* batch = std::get_if<Pushes>(&message); batch && is_peer) {
-    receive_pushes(link, *batch);
-  } else if (const auto* belongs = std::get_if<Belongs>(&message); belongs && is_peer) {
-    join_room(belongs->room_name);
-  } else if (auto* custom = std::get_if<Custom>(&message); custom && !is_peer) {
-    raise(std::move(custom->value));
-  } else {
-    refuse_message();
-  }
-}
-
-void DeviceNode::receive_pushes(Link& link, const Pushes& batch) {
-  announce_news(records_.receive(nullptr, batch.pushes, is_watching()), {{Origin::remote}});
-  for (const rebase::PushPtr& push : batch.pushes) {
-    link.feed.learn(push->dot);
-    offer(*push, &link);
-  }
-}
-
-template <class State>
-void DeviceNode::receive_state(Link& link, const State& state) {
-  bool repairs = false;
-  if constexpr (std::is_same_v<State, rebase::Delta>) repairs = is_repair(link, state);
-  if (repairs || state.to.position > records_.confirmed().position()) {
-    announce_news(records_.receive(state, is_watching()), {{Origin::remote}});
-  }
-  if (repairs) identity_.edit().needs_repair = false;
-  link.feed.learn(state.to.position);
-  compare_with(link, state.to);
-}
-
-bool DeviceNode::is_repair(const Link& link, const rebase::Delta& delta) {
-  if (!needs_repair() || delta.from) return false;
-  if (delta.to.position >= records_.confirmed().position()) return true;
-  // Another link has moved this device on since the snapshot was made, so ask again.
-  if (link.far_role == Role::room) tell_all(Repair{});
-  return false;
-}
-
-void DeviceNode::compare_with(const Link& link, rebase::Standing theirs) {
-  const rebase::Standing ours = records_.confirmed().standing();
-  if (theirs.position != ours.position || needs_repair()) return;
-  const bool is_room = link.far_role == Role::room;
-  if (theirs.digest == ours.digest) {
-    if (is_room) vouched_for_ = ours.position;
-  } else if (is_room || vouched_for_ != ours.position) {
-    identity_.edit().needs_repair = true;
-    tell_all(Repair{});
-    raise(
-        Error{ErrorCode::damaged,
-              fmt::format(
-                  "the records at clock {} differ from the {}'s, so a snapshot has been asked for",
-                  raw(ours.position.clock), is_room ? "room" : "peer")});
-  }
-}
-
-bool DeviceNode::feed_records(Link& link, std::vector<Message>& out) {
-  const Position here = records_.confirmed().position();
-  const bool is_behind = link.feed.position() < here;
-  if (link.far_role == Role::room) {
-    if (is_behind) out.emplace_back(Moved{here});
-    link.feed.learn(here);
-  } else if (!needs_repair()) {
-    auto state = link.feed.next_state(records_.confirmed(), vouched_for_ == here);
-    if (state) out.push_back(std::move(*state));
-  }
-
-  // Pushes may build on confirmed state, so a peer that cannot be given that gets none.
-  if (link.feed.position() >= here) {
-    if (link.is_read_only) {
-      feed_own_pushes(link, out);
-    } else if (auto batch = link.feed.next_pushes(records_, batch_bytes())) {
-      out.emplace_back(std::move(*batch));
-    }
-    if (link.feed.has_pushes_to_follow()) return false;
-  }
-  return true;
-}
-
-void DeviceNode::feed_own_pushes(Link& link, std::vector<Message>& out) {
-  std::set<ReplicaProof> shown;
-  auto batch = link.feed.next_pushes(records_, batch_bytes(), [&](const rebase::Push& push) {
-    const std::optional<ReplicaProof> proof = proofs_.find(push.dot.replica);
-    if (proof) shown.insert(*proof);
-    return proof.has_value();
-  });
-  if (!batch) return;
-  if (proofs_.present()) shown.insert(*proofs_.present());  // Its presence needs that one.
-  out.emplace_back(Proofs{{shown.begin(), shown.end()}});
-  out.emplace_back(std::move(*batch));
-}
-
-// A link whose hello has still to be made will find it in there.
-void DeviceNode::tell_all(const Message& notice) {
-  for (auto& [id, link] : links()) {
-    const auto is_same = [&](const Message& other) { return other.index() == notice.index(); };
-    if (link.has_made_hello && std::ranges::none_of(link.notices, is_same))
-      link.notices.push_back(notice);
-  }
-}
-
-void DeviceNode::offer(const rebase::Push& push, const Link* except) {
-  for (auto& [id, link] : links()) {
-    if (&link != except) link.feed.rewind_to(push.order());
-  }
+rebase::Interest DeviceNode::interest() {
+  if (!history_.holds_records()) return {is_watching()};
+  return {is_watching(), [this](std::string_view id) { return history_.holds(id); }};
 }
 
 void DeviceNode::announce_news(rebase::News news, Step step) {
+  history_.yield_to(news.disturbances);
   step.change.records = rebase::to_records_diff(news.changes);
   announce(std::move(step));
   for (Refusal& refusal : news.refusals) raise(std::move(refusal));

@@ -32,6 +32,9 @@ struct BodyWriter {
   }
   void operator()(const rebase::Rulings& rulings) const { rulings.write(out); }
   void operator()(const rebase::Delta& delta) const { delta.write(out); }
+  void operator()(const linear::Join& join) const { join.write(out); }
+  void operator()(const linear::Submit& submit) const { submit.write(out); }
+  void operator()(const linear::News& news) const { news.write(out); }
   void operator()(const Moved& moved) const { rebase::write_position(out, moved.position); }
   void operator()(const Belongs& belongs) const { out.string(belongs.room_name); }
   void operator()(const Repair& /*repair*/) const { out.nil(); }
@@ -93,7 +96,7 @@ Hello read_hello(PackReader& in) {
           .replica = in.number<ReplicaId>(),
           .user = std::string(in.string(limits::user_bytes)),
           .room_name = read_room_name(in),
-          .schema_version = in.number(),
+          .schema_version = in.number<SchemaVersion>(),
           .standing = rebase::Standing::read(in),
           .needs_repair = in.boolean(),
           .heads = VectorClock::read(in),
@@ -104,7 +107,7 @@ Hello read_hello(PackReader& in) {
 Goodbye read_goodbye(PackReader& in) {
   in.array_of(2);
   const std::uint64_t code = in.number();
-  const bool is_known = code > 0 && code <= static_cast<std::uint64_t>(ErrorCode::denied);
+  const bool is_known = code > 0 && code <= static_cast<std::uint64_t>(ErrorCode::schema_too_new);
   return {{is_known ? static_cast<ErrorCode>(code) : ErrorCode::network,
            printable(in.string(goodbye_bytes), goodbye_bytes)}};
 }
@@ -172,6 +175,9 @@ Message read_body(PackReader& in, std::uint64_t type, WireContext& context) {
       return SharedState{std::make_shared<const std::string>(in.binary())};
     case type_of<PresenceNews>(): return read_presence(in);
     case type_of<Proofs>(): return read_proofs(in);
+    case type_of<linear::Join>(): return linear::Join::read(in);
+    case type_of<linear::Submit>(): return linear::Submit::read(in);
+    case type_of<linear::News>(): return linear::News::read(in);
     default: in.refuse(fmt::format("{} is an unknown type of message", type));
   }
 }

@@ -4,6 +4,7 @@
 #include <ferry/server.hpp>
 
 #include "engine/node.hpp"
+#include "rebase/linear/room_lane.hpp"
 #include "rebase/room_records.hpp"
 
 namespace ferry::engine {
@@ -11,13 +12,14 @@ namespace ferry::engine {
 /// A room's side of its links. It takes pushes from devices, and never confirmed state.
 class RoomNode final : public Node {
  public:
-  /// Starts a new term. `replica` is random.
+  /// Starts a new term, and migrates its records if the schema is later. `replica` is random.
   RoomNode(const Storage& storage, std::string name, ReplicaId replica, Rule rule, WallTime now,
-           const NodeTuning& tuning = {});
+           const NodeTuning& tuning = {}, rebase::SchemaPtr schema = rebase::no_schema());
 
   Role role() const override { return Role::room; }
   const std::string& name() const { return name_; }
   rebase::ConfirmedState& confirmed() { return records_.confirmed(); }
+  linear::RoomLane& linear() override { return linear_; }
   std::size_t count_clients();
 
   /// Lets the server's own code fill in a draft, and commits it.
@@ -27,6 +29,7 @@ class RoomNode final : public Node {
  private:
   Hello hello() override;
   void greet(Link& link, const Hello& hello, WallTime now) override;
+  void part(LinkId id) override { linear_.leave(raw(id)); }
   void handle(Link& link, Message& message, WallTime now) override;
   bool feed_records(Link& link, std::vector<Message>& out) override;
   std::chrono::microseconds send_interval() const override { return limits::room_batch_interval; }
@@ -34,12 +37,15 @@ class RoomNode final : public Node {
   std::uint64_t wanted_probe(Role /*far_role*/) const override { return 0; }
 
   void meet(const Link& link, Position theirs, WallTime now);
+  /// The version at which a link is given records.
+  SchemaVersion version_for(const Link& link) const;
   void rule_on(const Link& link, const Pushes& batch);
 
   std::string name_;
 
   Rule rule_;
   rebase::RoomRecords records_;
+  linear::RoomLane linear_;
   bool has_reader_started_term_ = false;
 };
 

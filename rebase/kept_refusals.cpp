@@ -7,7 +7,7 @@
 namespace ferry::rebase {
 namespace {
 
-constexpr std::size_t refusal_items = 8;
+constexpr std::size_t refusal_items = 11;
 
 std::string key_of(std::uint64_t id) { return row_key(Table::kept_refusals, key_number(id)); }
 
@@ -19,12 +19,13 @@ Refusal KeptRefusal::to_public() const {
           ruling.outcome,
           ruling.reason,
           ruling.message,
-          to_value(request.diff)};
+          linear_edit.is_null() ? to_value(request.diff) : linear_edit};
 }
 
 void KeptRefusal::write(PackWriter& out) const {
   write_ruling(out.array(refusal_items).number(id).number(dot.replica).number(dot.counter), ruling);
-  request.write(out);
+  request.write(out.number(schema_version));
+  out.number(skipped.bits).value(linear_edit);
 }
 
 KeptRefusal KeptRefusal::read(PackReader& in) {
@@ -32,7 +33,10 @@ KeptRefusal KeptRefusal::read(PackReader& in) {
   return {in.number(),
           {in.number<ReplicaId>(), in.number<Counter>()},
           read_ruling(in),
-          Request::read(in)};
+          in.number<SchemaVersion>(),
+          Request::read(in),
+          {in.number()},
+          in.value(limits::json_depth)};
 }
 
 std::vector<Refusal> KeptRefusals::list() const {
@@ -47,10 +51,10 @@ std::vector<Refusal> KeptRefusals::list() const {
 
 KeptRefusal KeptRefusals::get(std::uint64_t id) const { return unpack_as<KeptRefusal>(row_of(id)); }
 
-Refusal KeptRefusals::keep(Dot dot, Ruling ruling, Request request) {
+Refusal KeptRefusals::keep(KeptRefusal kept) {
   Head& head = head_.edit();
   ++head.count;
-  const KeptRefusal kept{++head.last_id, dot, std::move(ruling), std::move(request)};
+  kept.id = ++head.last_id;
   rows_.write(key_of(kept.id), pack(kept));
   return kept.to_public();
 }

@@ -3,6 +3,7 @@
 #include <ferry/refusal.hpp>
 
 #include "core/tables.hpp"
+#include "rebase/append_set.hpp"
 #include "rebase/push.hpp"
 
 namespace ferry::rebase {
@@ -11,7 +12,10 @@ struct KeptRefusal {
   std::uint64_t id = 0;
   Dot dot;
   Ruling ruling;
+  SchemaVersion schema_version{};
   Request request;
+  AppendSet skipped;
+  Value linear_edit;  ///< In place of a request, as `Refusal::diff` shows it.
 
   Refusal to_public() const;
 
@@ -30,7 +34,8 @@ class KeptRefusals {
   /// Throws `not_found`.
   KeptRefusal get(std::uint64_t id) const;
 
-  Refusal keep(Dot dot, Ruling ruling, Request request);
+  /// Gives it the next id.
+  Refusal keep(KeptRefusal kept);
   /// Throws `not_found`.
   void dismiss(std::uint64_t id);
 

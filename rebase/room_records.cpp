@@ -1,6 +1,8 @@
 #include "rebase/room_records.hpp"
 
+#include <ferry/record.hpp>
 #include "core/failure.hpp"
+#include "rebase/plain_patch.hpp"
 #include "rebase/records_diff.hpp"
 
 namespace ferry::rebase {
@@ -12,9 +14,31 @@ constexpr std::uint64_t salt_range = std::uint64_t{1} << 20U;
 
 }  // namespace
 
-RoomRecords::RoomRecords(Tables& tables, Retention retention, WallTime now, std::uint64_t salt)
-    : tables_(tables), confirmed_(tables, retention), salt_(salt) {
-  start_term(confirmed_.position().term, now);
+RoomRecords::RoomRecords(Tables& tables, SchemaPtr schema, Retention retention, WallTime now,
+                         std::uint64_t salt)
+    : tables_(tables),
+      schema_(std::move(schema)),
+      confirmed_(tables, retention),
+      translator_(tables, confirmed_, *schema_),
+      salt_(salt) {
+  tables_.all_or_nothing([&] {
+    start_term(confirmed_.position().term, now);
+    if (confirmed_.schema_version() != schema_->version()) migrate();
+  });
+}
+
+void RoomRecords::migrate() {
+  const SchemaVersion stored = confirmed_.schema_version();
+  if (!schema_->exists()) {
+    fail(ErrorCode::schema_too_old, "the room needs a schema of version {} or later", raw(stored));
+  }
+  schema_->require_reach(stored, "the room");
+  const SchemaVersion from = stored == SchemaVersion::none ? schema_->oldest() : stored;
+  confirmed_.rewrite(schema_->version(), [&](Value record) {
+    // Nobody can write a record of another type, but there is no call to destroy one.
+    if (!schema_->lists(record["id"].as_string())) return record;
+    return schema_->validated(schema_->up(std::move(record), from));
+  });
 }
 
 void RoomRecords::meet(Position theirs, WallTime now) {
@@ -35,12 +59,21 @@ void RoomRecords::start_term(Term above, WallTime now) {
 void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
                           RecordsDiff* changes, const Ruling* refusal) {
   const Lookup lookup = [this](std::string_view id) { return confirmed_.record(id); };
+  const bool is_unwatched = !rule && changes == nullptr && refusal == nullptr && !schema_->exists();
+  StringMap<std::size_t> sizes;
   tables_.all_or_nothing([&] {
     for (const PushPtr& push : pushes) {
+      if (schema_->exists() && push->schema_version > schema_->version()) {
+        fail(ErrorCode::schema_too_new, "a push at schema version {} is too new for the room's {}",
+             raw(push->schema_version), raw(schema_->version()));
+      }
       const Counter decided = confirmed_.decided(push->dot.replica);
       if (push->dot.counter <= decided) continue;
+      if (is_unwatched && push->after == decided && commit_in_place(*push, sizes)) continue;
+      for (const RecordOp& op : push->request.diff) sizes.erase(op.id);
 
-      Judgement judgement = refusal ? Judgement{.ruling = *refusal} : judge(*push, lookup, rule);
+      Judgement judgement =
+          refusal ? Judgement{.ruling = *refusal} : judge(*push, lookup, rule, *schema_);
       RulingEntry entry{push->dot, std::move(judgement.effect)};
       if (push->after > decided) {
         entry.refusals.push_back(
@@ -49,8 +82,8 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
              {Outcome::discard, Reason::room_reset, "the room was restored, and lost this edit"}});
       }
       if (judgement.ruling.outcome != Outcome::commit) {
-        entry.refusals.push_back(
-            {push->dot, std::max(push->after, decided), std::move(judgement.ruling)});
+        entry.refusals.push_back({push->dot, std::max(push->after, decided),
+                                  std::move(judgement.ruling), judgement.skipped});
       }
       take(entry, judgement.changes);
       if (changes != nullptr) squash(*changes, to_records_diff(judgement.changes));
@@ -59,7 +92,32 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
   });
 }
 
-void RoomRecords::commit(const Edit& edit) {
+/// When nobody needs a record as it was, a patch need not copy it, and so a backlog that makes one
+/// record grow still drains in linear time. `sizes` bounds those that the batch has patched.
+bool RoomRecords::commit_in_place(const Push& push, StringMap<std::size_t>& sizes) {
+  if (!push.request.guards.empty() || push.request.diff.empty()) return false;
+  for (const RecordOp& op : push.request.diff) {
+    const Value record = confirmed_.record(op.id);
+    if (!is_plain_patch(op, record)) return false;
+    std::size_t& size = sizes[op.id];
+    size = (size == 0 ? stored_size(record) : size) + push.bytes;
+    if (size > limits::record_bytes) return false;
+  }
+  std::vector<RecordChange> changes;
+  for (const RecordOp& op : push.request.diff)
+    changes.push_back({.id = op.id, .after = confirmed_.patched(op)});
+  take({push.dot, push.request.diff}, changes);
+  return true;
+}
+
+void RoomRecords::commit(Edit& edit) {
+  for (std::size_t at = 0; at < edit.changes.size(); ++at) {
+    RecordChange& change = edit.changes[at];
+    const Value asked = std::exchange(change.after, valid_in_room(change.after, *schema_));
+    if (change.after == asked) continue;
+    edit.request.diff[at] = op_for(change).value_or(RecordOp{change.id, RecordOp::Kind::patch});
+  }
+  require_request_size(edit.request);
   tables_.all_or_nothing([&] {
     take({.effect = edit.request.diff}, edit.changes);
     confirmed_.prune();
@@ -68,6 +126,7 @@ void RoomRecords::commit(const Edit& edit) {
 
 void RoomRecords::take(const RulingEntry& entry, std::span<const RecordChange> changes) {
   confirmed_.take(entry, changes, std::make_shared<const std::string>(pack(entry)));
+  translator_.follow(changes);
 }
 
 }  // namespace ferry::rebase

@@ -52,6 +52,7 @@ Step expect(const Fields& op) {
 }
 
 std::size_t count_to_remove(const Fields& op) {
+  if (!op.has("remove") && !op.has("insert")) op.refuse("insert", "or \"remove\" is needed");
   return op.has("remove") ? op.whole_number("remove") : 0;
 }
 
@@ -59,6 +60,24 @@ Step text_splice(const Fields& op) {
   return [name = op.text("name"), at = op.whole_number("at"), count = count_to_remove(op),
           text = op.text_or_empty("insert")](Transaction& tx) {
     tx.text(name).splice(at, count, text);
+  };
+}
+
+Step linear_splice(const Fields& op) {
+  return [name = op.text("name"), at = op.whole_number("at"), count = count_to_remove(op),
+          text = op.text_or_empty("insert")](Transaction& tx) {
+    tx.linear(name).splice(at, count, text);
+  };
+}
+
+Step linear_select(const Fields& op) {
+  return [name = op.text("name"), from = op.whole_number("from"),
+          to = op.whole_number("to")](Transaction& tx) { tx.linear(name).select({from, to}); };
+}
+
+Step linear_attach(const Fields& op) {
+  return [name = op.text("name"), value = op.value("value")](Transaction& tx) {
+    tx.linear(name).attach(value);
   };
 }
 
@@ -97,6 +116,24 @@ Step counter_add(const Fields& op) {
   };
 }
 
+Step read_step(const Fields& op);
+
+HistoryMode mode_in(const Fields& fields) {
+  return fields.choice<HistoryMode>("history", {{"record", HistoryMode::record},
+                                                {"record_keep_redo", HistoryMode::record_keep_redo},
+                                                {"ignore", HistoryMode::ignore}});
+}
+
+Step batch(const Fields& op) {
+  std::vector<Step> steps;
+  for (const Fields& inner : op.objects("ops")) steps.push_back(read_step(inner));
+  return [mode = mode_in(op), steps = std::move(steps)](Transaction& tx) {
+    tx.in_mode(mode, [&] {
+      for (const Step& step : steps) step(tx);
+    });
+  };
+}
+
 struct Op {
   std::string_view name;
   Step (*read)(const Fields& op);
@@ -116,6 +153,10 @@ constexpr auto known_ops = std::to_array<Op>({
     {"set.add", set_add},
     {"set.erase", set_erase},
     {"counter.add", counter_add},
+    {"linear.splice", linear_splice},
+    {"linear.select", linear_select},
+    {"linear.attach", linear_attach},
+    {"batch", batch},
 });
 
 Step read_step(const Fields& op) {
@@ -131,17 +172,21 @@ Step read_step(const Fields& op) {
 
 }  // namespace
 
-void apply_ops(Document& document, std::span<const Fields> ops) {
+void apply_ops(Document& document, const Fields& params) {
+  const HistoryMode mode = params.has("history") ? mode_in(params) : HistoryMode::record;
+  const std::vector<Fields> ops = params.objects("ops");
   std::vector<Step> steps(ops.size());
   std::ranges::transform(ops, steps.begin(), read_step);
 
   const Fields* culprit = nullptr;
-  const Result<EditId> edit = document.transact([&](Transaction& tx) {
-    for (std::size_t index = 0; index < steps.size() && culprit == nullptr; ++index) {
-      steps[index](tx);
-      if (tx.failed()) culprit = &ops[index];
-    }
-  });
+  const Result<EditId> edit = document.transact(
+      [&](Transaction& tx) {
+        for (std::size_t index = 0; index < steps.size() && culprit == nullptr; ++index) {
+          steps[index](tx);
+          if (tx.failed()) culprit = &ops[index];
+        }
+      },
+      mode);
   if (!edit && culprit != nullptr) fail_at(culprit->place(), edit.error());
   edit.value();
 }

@@ -32,6 +32,19 @@ inline constexpr std::size_t array_padding = 1024;
 /// A message from the room to its apps is news, not data.
 inline constexpr std::size_t custom_message_bytes = 1 * mib;
 
+/// A schema is stored in one row, and read on each opening.
+inline constexpr std::size_t schema_bytes = 1 * mib;
+
+// Undo.
+
+/// The steps that a document can take back, unless it is opened with another number.
+inline constexpr std::size_t undo_depth = 1'000;
+/// The history is in memory, with all that it may have to put back. Past this, its oldest steps go.
+inline constexpr std::size_t undo_bytes = 64 * mib;
+/// Marks with nothing between them are no steps, so they have a limit of their own.
+inline constexpr std::size_t undo_marks = 100'000;
+inline constexpr std::size_t mark_bytes = 255;
+
 // Shared data and presence.
 
 /// The name of a shared value travels with each edit of it.
@@ -55,6 +68,25 @@ inline constexpr std::size_t presence_entries = 4'096;
 inline constexpr std::chrono::milliseconds presence_heartbeat{5'000};
 /// Presence that has missed two heartbeats is gone.
 inline constexpr std::chrono::milliseconds presence_lifetime{10'000};
+
+// Linear text.
+
+/// A text, with the values that are attached to it, is stored whole on each change.
+inline constexpr std::size_t linear_text_bytes = 1 * mib;
+/// One transaction's splices of one text. Several must fit in the history that is kept.
+inline constexpr std::size_t linear_edit_bytes = 3 * mib;
+/// Each text keeps this much of its history. Edits that were made on less are refused.
+inline constexpr std::size_t linear_history_bytes = 16 * mib;
+/// Each incoming edit is rebased against every undecided edit of its text.
+inline constexpr std::size_t linear_undecided_edits = 100'000;
+/// Edits go in changes of at most this many, so that a long rebase never holds up other work.
+inline constexpr std::size_t linear_batch_edits = 256;
+/// A device that is further behind than this, and has nothing to rebase, is sent the text.
+inline constexpr std::size_t linear_catch_up_edits = 1'000;
+/// The room remembers something of each text that a link has worked on.
+inline constexpr std::size_t linear_texts_in_use = 10'000;
+/// Far past the end of any text. It keeps sums of the offsets that are read from overflowing.
+inline constexpr std::size_t linear_offset = 1024 * mib;
 
 // History.
 
@@ -83,8 +115,8 @@ inline constexpr std::size_t uncompressed_message_bytes = 4 * kib;
 /// Pushes and messages go in batches of about this size, so that a long backlog never holds up a
 /// room.
 inline constexpr std::size_t batch_bytes = 256 * kib;
-/// The largest message that a room takes is a batch that ends in the largest push.
-inline constexpr std::size_t message_to_room_bytes = transaction_bytes + 4 * mib;
+/// The largest message that a room takes is a saved state of shared data.
+inline constexpr std::size_t message_to_room_bytes = shared_state_bytes + 4 * mib;
 /// The largest message that a device takes is a snapshot, which it holds in memory until the end.
 inline constexpr std::size_t message_to_device_bytes = 2047 * mib;
 /// With this much unsent, a link is given nothing new. It catches up when it has drained.
@@ -172,5 +204,7 @@ inline constexpr std::size_t cached_row_bytes = 8 * mib;
 inline constexpr std::size_t scan_page_bytes = 256 * kib;
 /// When listeners fall this far behind, change events merge and other events are dropped.
 inline constexpr std::size_t queued_events = 262'144;
+/// The same for the data in the events of one kind.
+inline constexpr std::size_t queued_event_bytes = 64 * mib;
 
 }  // namespace ferry::limits

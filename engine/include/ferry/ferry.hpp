@@ -4,8 +4,11 @@
 #include <ferry/access.hpp>
 #include <ferry/discovery.hpp>
 #include <ferry/document.hpp>
+#include <ferry/history.hpp>
 #include <ferry/json.hpp>
 #include <ferry/limits.hpp>
+#include <ferry/linear_text.hpp>
 #include <ferry/record.hpp>
+#include <ferry/schema.hpp>
 #include <ferry/server.hpp>
 #include <ferry/version.hpp>
