@@ -1,9 +1,13 @@
 // The only file that includes CLI11, which is slow to compile.
 #include "cli/command_line.hpp"
 
+#include <array>
 #include <charconv>
 #include <memory>
+#include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 
 #include <fmt/format.h>
 #include <CLI/CLI.hpp>
@@ -27,6 +31,8 @@ struct Arguments {
   std::string json;
   std::string id;
   std::string file;
+  std::string format = "jsonl";
+  bool replaces_board = false;
   bool as_json = false;
   bool verbose = false;
   std::function<void()> command;
@@ -48,8 +54,20 @@ std::string check_count(const std::string& text) {
   return is_good ? "" : fmt::format("{} is not a whole number above 0", text);
 }
 
+constexpr std::array<std::pair<std::string_view, ExportFormat>, 3> export_formats = {
+    {{"jsonl", ExportFormat::jsonl},
+     {"tldr", ExportFormat::tldr},
+     {"snapshot", ExportFormat::snapshot}}};
+
+std::optional<ExportFormat> format_named(std::string_view name) {
+  for (const auto& [known, format] : export_formats) {
+    if (name == known) return format;
+  }
+  return std::nullopt;
+}
+
 std::string check_format(const std::string& text) {
-  return text == "jsonl" ? "" : fmt::format("this version writes only jsonl, not {}", text);
+  return format_named(text) ? "" : fmt::format("{} is not jsonl, tldr or snapshot", text);
 }
 
 CLI::Option* add_text(CLI::App& command, const std::string& name, std::string& into,
@@ -243,9 +261,11 @@ void add_status(CLI::App& app, Arguments& in) {
 
 void add_import(CLI::App& app, Arguments& in) {
   CLI::App& command = add_command(app, in, "import", "Put the records of a file in a document",
-                                  [&in] { run_import(in.target, in.file); });
+                                  [&in] { run_import(in.target, in.file, in.replaces_board); });
   add_folder_and_user(command, in);
   add_text(command, "FILE", in.file, "The file, or - for standard input")->required();
+  command.add_flag("--replace-board", in.replaces_board,
+                   "Take the file's tldraw schema, and remove the board's records that it lacks");
   command.footer(R"(Reads .tldr files, tldraw snapshots, JSON arrays and JSON Lines, and checks the
 whole file before it writes. Leaves out tldraw's local and presence records.
 
@@ -255,16 +275,21 @@ Examples:
 }
 
 void add_export(CLI::App& app, Arguments& in) {
-  CLI::App& command = add_command(app, in, "export", "Print all records, sorted by id",
-                                  [&in] { run_export(in.target); });
+  CLI::App& command =
+      add_command(app, in, "export", "Print all records, or the tldraw board",
+                  [&in] { run_export(in.target, format_named(in.format).value()); });
   add_folder(command, in);
-  command.add_option("--format", "One record a line (the default)")
-      ->type_name("jsonl")
+  command.add_option("--format", in.format, "jsonl (the default), tldr or snapshot")
+      ->type_name("FORMAT")
       ->check(check_format);
-  command.footer(R"(Leaves out shared data. The rpc method "save" has both.
+  command.footer(
+      R"(jsonl is a record on each line, sorted by id. tldr is a file for tldraw's editor,
+and snapshot is one for its server. All leave out shared data, which the rpc
+method "save" has.
 
-Example:
-  ferry export tasks > tasks.jsonl)");
+Examples:
+  ferry export tasks > tasks.jsonl
+  ferry export board --format tldr > sketch.tldr)");
 }
 
 void add_demo(CLI::App& app, Arguments& in) {

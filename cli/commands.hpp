@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -41,6 +42,8 @@ struct LanCommandOptions {
   std::vector<std::string> peers;  ///< Addresses to dial, beside those that are found.
 };
 
+enum class ExportFormat : std::uint8_t { jsonl, tldr, snapshot };
+
 struct SyncOptions {
   std::string url;
   RoomAccess access;
@@ -58,8 +61,8 @@ void run_rm(const Target& target, const std::string& id);
 void run_sync(const Target& target, const SyncOptions& options);
 void run_lan(const Target& target, const LanCommandOptions& options);
 void run_status(const Target& target, bool as_json);
-void run_import(const Target& target, const std::string& file);
-void run_export(const Target& target);
+void run_import(const Target& target, const std::string& file, bool replaces_board);
+void run_export(const Target& target, ExportFormat format = ExportFormat::jsonl);
 void run_demo(const std::optional<std::string>& file);
 void run_rpc(const Target& target);
 

@@ -51,11 +51,12 @@ bool try_to_write(std::string_view bytes) {
 
 void print_line(std::string_view line) { print_verbatim(printable(line) + '\n'); }
 
-void print_records(std::span<const Value> records) {
+void print_records(std::span<const Value> records, std::string_view separator) {
   constexpr std::size_t write_bytes = 64 * limits::kib;
   std::string lines;
   for (const Value& record : records) {
-    lines += printable(to_json(record)) + '\n';
+    lines.append(printable(to_json(record))).append(&record == &records.back() ? "" : separator) +=
+        '\n';
     if (lines.size() >= write_bytes) print_verbatim(std::exchange(lines, {}));
   }
   print_verbatim(lines);

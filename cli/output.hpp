@@ -16,8 +16,8 @@ class OutputClosed : public std::exception {};
 /// Prints `printable(line)` and a line feed.
 void print_line(std::string_view line);
 
-/// Prints each record as a line of JSON.
-void print_records(std::span<const Value> records);
+/// Prints each record as a line of JSON, with `separator` at the end of all but the last.
+void print_records(std::span<const Value> records, std::string_view separator = {});
 
 /// Prints the program's own text as it is.
 void print_verbatim(std::string_view text);

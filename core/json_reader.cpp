@@ -7,6 +7,7 @@
 #include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
+#include "core/json_habits.hpp"
 #include "core/utf8.hpp"
 
 namespace ferry {
@@ -69,19 +70,37 @@ class JsonReader {
 
   Value read_object(on_demand::value value, std::size_t depth) {
     check_depth(depth);
-    const std::size_t start = here();
+    const std::size_t first_key = key_places_.size();
     std::vector<Member> members;
     for (auto next : take(value.get_object())) {
       on_demand::field field = take(next);
+      key_places_.push_back(field.key().raw() - 1);
       std::string key(take(field.unescaped_key()));
       members.push_back({std::move(key), read_value(field.value(), depth + 1)});
     }
     std::ranges::sort(members, {}, &Member::key);
     const auto twice = std::ranges::adjacent_find(members, {}, &Member::key);
-    if (twice != members.end()) {
-      refuse(start, fmt::format("this object has the key {} twice", in_quotes(twice->key)));
-    }
+    if (twice != members.end()) refuse_repeated(twice->key, first_key);
+    key_places_.resize(first_key);
     return Object(std::move(members));
+  }
+
+  [[noreturn]] void refuse_repeated(std::string_view key, std::size_t first_key) const {
+    std::vector<std::size_t> places;
+    for (std::size_t index = first_key; places.size() < 2; ++index) {
+      const std::size_t start = offset_of(key_places_.at(index));
+      std::size_t end = start + 1;
+      while (text_[end] != '"') end += text_[end] == '\\' ? 2 : 1;
+      if (JsonReader(text_.substr(start, end + 1 - start), 1).read() == key)
+        places.push_back(start);
+    }
+    refuse(places[1],
+           fmt::format("the key {} is repeated from line {}", in_quotes(key), line_at(places[0])));
+  }
+
+  std::size_t line_at(std::size_t offset) const {
+    return first_line_ +
+           static_cast<std::size_t>(std::ranges::count(text_.substr(0, offset), '\n'));
   }
 
   // Converted here because simdjson refuses integers past 64 bits, which JavaScript writes.
@@ -175,10 +194,13 @@ class JsonReader {
     if (code == ErrorCode::invalid && offset >= text_.size() && !is_blank()) {
       cause = "the text ends too early";
     }
+    if (const auto habit = find_json_habit(text_, offset)) {
+      offset = habit->offset;
+      cause = habit->cause;
+    }
     const std::string_view before = text_.substr(0, offset);
-    const auto lines = static_cast<std::size_t>(std::ranges::count(before, '\n'));
     const std::size_t column = count_code_points(before.substr(before.rfind('\n') + 1)) + 1;
-    fail(code, "bad JSON at line {}, column {}: {}", first_line_ + lines, column, cause);
+    fail(code, "bad JSON at line {}, column {}: {}", line_at(offset), column, cause);
   }
 
   bool is_blank() const { return text_.find_first_not_of(white_space) == std::string_view::npos; }
@@ -186,6 +208,7 @@ class JsonReader {
   std::string_view text_;
   std::size_t first_line_;
   std::string padded_;
+  std::vector<const char*> key_places_;  ///< Of the objects that are being read.
   on_demand::parser parser_;
   on_demand::document document_;
 };

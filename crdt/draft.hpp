@@ -1,6 +1,7 @@
 #pragma once
 
 #include <utility>
+
 #include "crdt/deed.hpp"
 #include "crdt/lane.hpp"
 

@@ -96,10 +96,10 @@ std::vector<PresenceEntry> PresenceTable::since(Version version, std::uint64_t s
   return news;
 }
 
-std::vector<Presence> PresenceTable::others() const {
+std::vector<Presence> PresenceTable::others(std::optional<std::uint64_t> source) const {
   std::vector<Presence> found;
   for (const auto& [replica, held] : entries_) {
-    if (replica != self_ && !held.value.is_null())
+    if (replica != self_ && !held.value.is_null() && held.source != source)
       found.push_back({raw(replica), held.user, held.value});
   }
   return found;

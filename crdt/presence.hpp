@@ -47,7 +47,8 @@ class PresenceTable {
   /// What has changed after `version`, other than by `source`.
   std::vector<PresenceEntry> since(Version version, std::uint64_t source, SteadyTime now) const;
 
-  std::vector<Presence> others() const;
+  /// With a `source`, it leaves out those that came from there.
+  std::vector<Presence> others(std::optional<std::uint64_t> source = std::nullopt) const;
   /// Whether `others` has changed since the last call.
   bool take_change() { return std::exchange(has_changed_, false); }
 

@@ -4,10 +4,14 @@ ferry_add_layer(engine
     channel.cpp device_links.cpp device_node.cpp draft.cpp history.cpp lan_plan.cpp messages.cpp
     node.cpp reader_screen.cpp record_feed.cpp replica_proof.cpp room_name.cpp room_node.cpp
     saved_document.cpp store_upgrade.cpp
-    # What runs it on threads, sockets and disks.
-    app_link.cpp dispatcher.cpp document_core.cpp driver.cpp event_bytes.cpp hosted_room.cpp peer_links.cpp room_link.cpp
-    runtime.cpp server_core.cpp wire.cpp
-    doorkeeper.cpp lan.cpp room_clients.cpp server_metrics.cpp
+    # tldraw's protocol, which does none either.
+    tldraw/board.cpp tldraw/handshake.cpp tldraw/outbox.cpp tldraw/presence_bridge.cpp
+    tldraw/presence_record.cpp tldraw/rejection.cpp tldraw/replies.cpp tldraw/request_reader.cpp
+    tldraw/web_clients.cpp
+    # What runs them on threads, sockets and disks.
+    app_link.cpp dispatcher.cpp document_core.cpp doorkeeper.cpp driver.cpp event_bytes.cpp
+    hosted_room.cpp lan.cpp peer_links.cpp room_clients.cpp room_link.cpp runtime.cpp
+    server_core.cpp server_metrics.cpp web_driver.cpp web_entrance.cpp web_wire.cpp wire.cpp
     # The public classes.
     access.cpp document.cpp linear_text.cpp server.cpp shared_values.cpp status.cpp transaction.cpp version.cpp
   USES core crdt rebase persist net

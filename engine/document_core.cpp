@@ -86,7 +86,7 @@ std::optional<Value> DocumentCore::get(std::string_view id) {
 
 std::vector<Value> DocumentCore::list(std::string_view type) {
   const auto held = gate_.enter_to_read();
-  return node_.records().view().list(id_prefix(type));
+  return listed(node_.records().view().list(id_prefix(type)), type);
 }
 
 Value DocumentCore::read(SharedKind kind, std::string_view name) {
@@ -369,7 +369,9 @@ void DocumentCore::before_step() {
 
 void DocumentCore::after_step() {
   for (DeviceNode::Event& event : node_.take_events()) {
-    if (auto* change = std::get_if<Change>(&event)) signals_.change.emit(std::move(*change));
+    if (auto* change = std::get_if<Change>(&event); change && trim_for_listeners(*change)) {
+      signals_.change.emit(std::move(*change));
+    }
     if (auto* update = std::get_if<Update>(&event)) {
       if (update->origin == Update::Origin::local) signals_.send.emit(update->bytes);
       signals_.update.emit(std::move(*update));

@@ -34,6 +34,7 @@ class Driver {
   Driver(Runtime& runtime, Gate& gate, Node& node, Owner& owner);
 
   const Traffic& traffic() const { return traffic_; }
+  Traffic& traffic() { return traffic_; }
 
   // On the network thread.
 

@@ -13,7 +13,8 @@ HostedRoom::HostedRoom(std::shared_ptr<Runtime> runtime, std::string name, Rule 
       node_(runtime_->storage(), std::move(name), new_replica_id(), std::move(rule), wall_time(),
             {}, std::move(schema)),
       driver_(*runtime_, gate_, node_, *this),
-      clients_(*runtime_, driver_, metrics, pushes_per_second),
+      web_driver_(*runtime_, gate_, node_, driver_, *this),
+      clients_(*runtime_, driver_, web_driver_, metrics, pushes_per_second),
       changes_(*runtime_, merge_changes) {}
 
 std::optional<Value> HostedRoom::get(std::string_view id) {
@@ -29,7 +30,7 @@ std::vector<Value> HostedRoom::list(std::string_view type) {
   std::vector<Value> records;
   records.reserve(rows.size());
   for (const rebase::ClockedRow& row : rows) records.push_back(unpack(row.content));
-  return records;
+  return listed(std::move(records), type);
 }
 
 Value HostedRoom::read(SharedKind kind, std::string_view name) {
@@ -75,12 +76,20 @@ void HostedRoom::close() {
 
 bool HostedRoom::is_idle() {
   const auto held = gate_.try_lock();
-  return held && driver_.is_idle();
+  return held && driver_.is_idle() && web_driver_.is_idle();
+}
+
+void HostedRoom::on_round_begun() {
+  unwritten_events_ = node_.take_events();
+  web_driver_.on_round_begun();
 }
 
 void HostedRoom::on_round_durable() {
+  web_driver_.on_round_durable();
   for (Node::Event& event : std::exchange(unwritten_events_, {})) {
-    if (auto* change = std::get_if<Change>(&event)) changes_.emit(std::move(*change));
+    if (auto* change = std::get_if<Change>(&event); change && trim_for_listeners(*change)) {
+      changes_.emit(std::move(*change));
+    }
   }
 }
 

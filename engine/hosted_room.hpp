@@ -39,7 +39,7 @@ class HostedRoom final : private Driver::Owner {
 
  private:
   void before_step() override { node_.set_watching({.changes = changes_.has_listeners()}); }
-  void on_round_begun() override { unwritten_events_ = node_.take_events(); }
+  void on_round_begun() override;
   void on_round_durable() override;
   void after_step() override {}
 
@@ -47,6 +47,7 @@ class HostedRoom final : private Driver::Owner {
   Gate gate_;
   RoomNode node_;
   Driver driver_;
+  WebDriver web_driver_;
   RoomClients clients_;
   Signal<Change> changes_;
   std::vector<Node::Event> unwritten_events_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <utility>
+
 #include "core/failure.hpp"
 
 namespace ferry::engine {

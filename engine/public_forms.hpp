@@ -2,9 +2,11 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <ferry/events.hpp>
 #include <ferry/status.hpp>
+#include <ferry/tldraw.hpp>
 
 #include "crdt/change_notes.hpp"
 #include "rebase/records_diff.hpp"
@@ -20,6 +22,24 @@ inline std::optional<Value> if_present(Value record) {
 /// What the ids of a type's records start with; of all records, if the type is empty.
 inline std::string id_prefix(std::string_view type) {
   return type.empty() ? std::string() : std::string(type.substr(0, limits::id_bytes)) + ':';
+}
+
+/// What `list` gives: the schema of a tldraw board is not among the app's records.
+inline std::vector<Value> listed(std::vector<Value> records, std::string_view type) {
+  const auto is_schema = [](const Value& record) {
+    return record["id"].as_string() == tldraw::schema_id;
+  };
+  if (type.empty()) std::erase_if(records, is_schema);
+  return records;
+}
+
+/// Leaves that schema out of a change, and returns whether there is anything else to report.
+inline bool trim_for_listeners(Change& change) {
+  const std::string id(tldraw::schema_id);
+  change.records.added.erase(id);
+  change.records.updated.erase(id);
+  change.records.removed.erase(id);
+  return !change.records.empty() || !change.shared.empty();
 }
 
 inline Confirmed to_confirmed(rebase::Standing standing) {

@@ -17,21 +17,27 @@ RoomNode::RoomNode(const Storage& storage, std::string name, ReplicaId replica, 
 
       rule_(std::move(rule)),
       records_(tables(), std::move(schema), tuning.retention, now, raw(replica)),
-      linear_(tables(), replica, tuning.retention.linear_history_bytes) {}
+      linear_(tables(), replica, tuning.retention.linear_history_bytes),
+      web_(records_, presence(), replica,
+           [this](const rebase::Push& push) { return rule_on_web_push(push); }) {}
 
 std::size_t RoomNode::count_clients() {
   const auto is_client = [](const auto& entry) { return entry.second.is_greeted; };
-  return static_cast<std::size_t>(std::ranges::count_if(links(), is_client));
+  return static_cast<std::size_t>(std::ranges::count_if(links(), is_client)) + web_.count();
 }
 
 void RoomNode::edit(const MakeEdit& make, WallTime now) {
+  std::vector<rebase::RecordChange> committed;
   transact([this](std::string_view id) { return confirmed().record(id); }, make, now,
-           [this](rebase::Edit& edit) {
+           [&](rebase::Edit& edit) {
              const auto changes = [](const rebase::RecordChange& change) {
                return change.before != change.after;
              };
-             if (std::ranges::any_of(edit.changes, changes)) records_.commit(edit);
+             if (std::ranges::none_of(edit.changes, changes)) return;
+             records_.commit(edit);
+             if (!web_.empty()) committed = edit.changes;
            });
+  web_.publish(committed);
 }
 
 void RoomNode::send_to_all(const Value& message) {
@@ -42,6 +48,7 @@ void RoomNode::send_to_all(const Value& message) {
     link.custom_bytes += sizeof(Value) + bytes;
     if (link.custom_bytes <= limits::queued_custom_bytes) link.customs.push_back(message);
   }
+  web_.send_to_all(message);
 }
 
 Hello RoomNode::hello() {
@@ -104,16 +111,26 @@ void RoomNode::rule_on(const Link& link, const Pushes& batch) {
     records_.rule_on(batch.pushes, nullptr, nullptr, &refusal);
     return;
   }
-  const auto ask_rule = [&](const rebase::Push& push, const RecordsDiff& records,
-                            rebase::Draft& draft) {
-    const Proposal proposal{name_, push.author.empty() ? link.user : push.author, link.user,
-                            records};
+  Step step{{Origin::remote}};
+  records_.rule_on(batch.pushes, rule_for(link.user),
+                   is_watching() || !web_.empty() ? &step.change.records : nullptr);
+  web_.publish(step.change.records);
+  if (is_watching()) announce(std::move(step));
+}
+
+rebase::Judgement RoomNode::rule_on_web_push(const rebase::Push& push) {
+  rebase::Judgement judgement = records_.rule_on_undotted(push, rule_for(push.author));
+  if (is_watching()) announce({{Origin::remote, rebase::to_records_diff(judgement.changes)}});
+  return judgement;
+}
+
+rebase::RuleHook RoomNode::rule_for(const std::string& carrier) {
+  if (!rule_) return nullptr;
+  return [this, &carrier](const rebase::Push& push, const RecordsDiff& records,
+                          rebase::Draft& draft) {
+    const Proposal proposal{name_, push.author.empty() ? carrier : push.author, carrier, records};
     run_transaction(draft, nullptr, [&](Transaction& room) { rule_(proposal, room); });
   };
-  Step step{{Origin::remote}};
-  records_.rule_on(batch.pushes, rule_ ? rebase::RuleHook(ask_rule) : nullptr,
-                   is_watching() ? &step.change.records : nullptr);
-  announce(std::move(step));
 }
 
 SchemaVersion RoomNode::version_for(const Link& link) const {

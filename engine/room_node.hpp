@@ -4,6 +4,7 @@
 #include <ferry/server.hpp>
 
 #include "engine/node.hpp"
+#include "engine/tldraw/web_clients.hpp"
 #include "rebase/linear/room_lane.hpp"
 #include "rebase/room_records.hpp"
 
@@ -20,6 +21,7 @@ class RoomNode final : public Node {
   const std::string& name() const { return name_; }
   rebase::ConfirmedState& confirmed() { return records_.confirmed(); }
   linear::RoomLane& linear() override { return linear_; }
+  tldraw::WebClients& web() { return web_; }
   std::size_t count_clients();
 
   /// Lets the server's own code fill in a draft, and commits it.
@@ -40,12 +42,16 @@ class RoomNode final : public Node {
   /// The version at which a link is given records.
   SchemaVersion version_for(const Link& link) const;
   void rule_on(const Link& link, const Pushes& batch);
+  rebase::Judgement rule_on_web_push(const rebase::Push& push);
+  /// The rule, as it is to see the pushes that this user carries. Empty if there is none.
+  rebase::RuleHook rule_for(const std::string& carrier);
 
   std::string name_;
 
   Rule rule_;
   rebase::RoomRecords records_;
   linear::RoomLane linear_;
+  tldraw::WebClients web_;
   bool has_reader_started_term_ = false;
 };
 

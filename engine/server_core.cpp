@@ -1,12 +1,14 @@
 #include "engine/server_core.hpp"
 
 #include "engine/room_name.hpp"
+#include "engine/web_entrance.hpp"
 
 namespace ferry::engine {
 namespace {
 
 using net::HttpStatus;
 using net::Page;
+using tldraw::CloseReason;
 
 constexpr std::string_view rooms_path = "/rooms/";
 constexpr int sweeps_per_unload = 4;
@@ -143,34 +145,53 @@ net::Reply ServerCore::answer(const net::Request& request) {
 }
 
 net::Reply ServerCore::answer_for_room(const net::Request& request, std::string_view name) {
-  if (!is_room_name(name)) return Page{HttpStatus::not_found, "that is not " + room_name_rule()};
-  if (auto refusal = net::refusal_unless_ferry(request)) return *refusal;
-  const auto refuse = [&](const Page& page) {
-    return Page{page.status, fmt::format("room {}: {}", name, page.body)};
+  if (!is_room_name(name)) {
+    return turn_away(request, {HttpStatus::not_found, "that is not " + room_name_rule()},
+                     CloseReason::not_found);
+  }
+  const bool is_web = is_from_web_client(request);
+  if (auto refusal = net::refusal_unless_ferry(request); refusal && !is_web) return *refusal;
+  // With no reason, a web client tries again.
+  const auto refuse = [&](Page page, std::optional<CloseReason> reason = {}) -> net::Reply {
+    page.body = fmt::format("room {}: {}", name, page.body);
+    return reason ? turn_away(request, page, *reason) : page;
   };
   auto verdict = entrance_.doorkeeper.check(request, name, metrics_.refused);
-  if (const auto* refusal = std::get_if<Page>(&verdict)) return refuse(*refusal);
+  if (const auto* refusal = std::get_if<Page>(&verdict)) {
+    if (refusal->status == HttpStatus::unavailable) return refuse(*refusal);
+    return refuse(*refusal, refusal->status == HttpStatus::forbidden
+                                ? CloseReason::forbidden
+                                : CloseReason::not_authenticated);
+  }
 
   const ServerLimits& most = entrance_.limits;
   if (metrics_.connections >= most.connections) {
     ++metrics_.refused.connection_limit;
     return refuse({HttpStatus::unavailable,
-                   fmt::format("the server is at its limit of {} connections", most.connections)});
+                   fmt::format("the server is at its limit of {} connections", most.connections)},
+                  CloseReason::room_full);
   }
   if (!make_way_for(name)) {
     ++metrics_.refused.room_limit;
     return refuse({HttpStatus::unavailable,
-                   fmt::format("the server is at its limit of {} rooms in use", most.rooms)});
+                   fmt::format("the server is at its limit of {} rooms in use", most.rooms)},
+                  CloseReason::room_full);
   }
   const auto hosted = attempt([&] { return room(name); });
   if (!hosted) {
     runtime_->log(LogLevel::error, fmt::format("room {}: {}", name, hosted.error().message));
     return refuse({HttpStatus::unavailable, "it cannot be loaded, and the server's log says why"});
   }
-  return net::Upgrade{
-      [hosted = *hosted, admission = std::get<Admission>(std::move(verdict))](auto connection) {
-        hosted->clients().admit(std::move(connection), admission);
-      }};
+  const Admission& admission = std::get<Admission>(verdict);
+  if (is_web) {
+    return net::TextUpgrade{
+        [hosted = *hosted, admission, visitor = visitor_of(request, admission)](auto connection) {
+          hosted->clients().admit_web(std::move(connection), admission, visitor);
+        }};
+  }
+  return net::Upgrade{[hosted = *hosted, admission](auto connection) {
+    hosted->clients().admit(std::move(connection), admission);
+  }};
 }
 
 Page ServerCore::health() {

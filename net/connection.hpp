@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -51,6 +52,16 @@ class Connection {
 
   /// `HOST:PORT` of the other side, for logs.
   virtual std::string remote_address() const = 0;
+};
+
+/// A connection to a browser. It sends text, and takes messages of either kind of up to
+/// `limits::web_message_bytes`.
+class TextConnection : public Connection {
+ public:
+  /// Queues a message a part at a time. For `on_sent`, each part counts as a frame.
+  virtual void send_part(std::string_view part, bool is_last) = 0;
+  /// A `close` that gives the other side a WebSocket close code and a short reason.
+  virtual void close_with(std::uint16_t code, std::string_view reason) = 0;
 };
 
 }  // namespace ferry::net

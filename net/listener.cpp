@@ -76,6 +76,10 @@ class Listener::State : public std::enable_shared_from_this<State> {
     if (const auto* upgrade = std::get_if<Upgrade>(&reply)) {
       socket->upgrade(upgrade->subprotocol);
       upgrade->on_connection(make_connection(loop_, std::move(socket), options_.timing));
+    } else if (const auto* text = std::get_if<TextUpgrade>(&reply)) {
+      socket->upgrade({});
+      socket->use_text();
+      text->on_connection(make_connection(loop_, std::move(socket), options_.timing));
     } else {
       socket->respond(std::get<Page>(reply)).value();
     }

@@ -22,7 +22,12 @@ struct Upgrade {
   std::string subprotocol{ferry_subprotocol};
 };
 
-using Reply = std::variant<Page, Upgrade>;
+/// Takes a request as a WebSocket for text, with no subprotocol.
+struct TextUpgrade {
+  std::function<void(std::unique_ptr<TextConnection> connection)> on_connection;
+};
+
+using Reply = std::variant<Page, Upgrade, TextUpgrade>;
 
 struct ListenOptions {
   Address address;

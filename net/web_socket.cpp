@@ -64,6 +64,15 @@ Error explain_refusal(const websocket::response_type& response) {
   return {is_denied ? ErrorCode::denied : ErrorCode::network, std::move(why)};
 }
 
+/// A server's close frame. Beast would hold its own back behind a pong that is under way, and a
+/// browser must not miss the reason.
+std::string close_frame(const websocket::close_reason& why) {
+  constexpr char final_close = '\x88';
+  const std::string head = {final_close, static_cast<char>(sizeof why.code + why.reason.size()),
+                            static_cast<char>(why.code >> 8U), static_cast<char>(why.code)};
+  return head + why.reason.c_str();
+}
+
 std::string describe(HttpStatus status) {
   const auto number = static_cast<unsigned>(status);
   return fmt::format("{} {}", number, http::obsolete_reason(http::int_to_status(number)));
@@ -82,7 +91,13 @@ class WebSocket::State {
   ~State() {
     // This writes the close frame at once. Nobody stays for the answer.
     if (!socket_.is_open()) return;
-    std::ignore = attempt([this] { socket_.async_close(close_code_, [](const error_code&) {}); });
+    std::ignore = attempt([this] {
+      if (socket_.text()) {
+        stream().write(close_frame(close_reason_));
+      } else {
+        socket_.async_close(close_reason_, [](const error_code&) {});
+      }
+    });
   }
 
   void request(const Url& url, const std::string& token, Opened done) {
@@ -133,13 +148,22 @@ class WebSocket::State {
     return Error{ErrorCode::network, fmt::format("{} (HTTP {})", page.body, describe(page.status))};
   }
 
+  void use_text() {
+    socket_.text(true);
+    socket_.read_message_max(limits::web_message_bytes);
+  }
+
+  void set_close_reason(std::uint16_t code, std::string_view reason) {
+    close_reason_ = {static_cast<websocket::close_code>(code), reason};
+  }
+
   void receive(Received done) {
     auto deliver = [this, done = std::move(done)](const error_code& error, std::size_t /*count*/) {
       const beast::flat_buffer frame = std::move(incoming_);
       if (error) {
         done(explain(error));
-      } else if (socket_.got_text()) {
-        close_code_ = websocket::close_code::unknown_data;
+      } else if (socket_.got_text() && socket_.binary()) {
+        close_reason_ = websocket::close_code::unknown_data;
         done(Error{ErrorCode::invalid, "the other side sent a text frame, and all must be binary"});
       } else {
         done(std::string_view(static_cast<const char*>(frame.data().data()), frame.size()));
@@ -150,9 +174,9 @@ class WebSocket::State {
 
   // Beast fails a write only when the socket has closed, which the next `receive` reports.
 
-  void send(std::string_view frame) {
+  void send(std::string_view part, bool is_last) {
     error_code ignored;
-    if (socket_.is_open()) socket_.write(asio::buffer(frame), ignored);
+    if (socket_.is_open()) socket_.write_some(is_last, asio::buffer(part), ignored);
   }
 
   void ping() {
@@ -167,8 +191,8 @@ class WebSocket::State {
     if (const auto& failure = socket_.next_layer().failure()) return *failure;
     if (error == websocket::error::closed) return {ErrorCode::network, "closed by the other side"};
     if (error == websocket::error::message_too_big) {
-      return {ErrorCode::too_large,
-              fmt::format("the other side sent a frame of over {} bytes", limits::frame_bytes)};
+      return {ErrorCode::too_large, fmt::format("the other side sent a frame of over {} bytes",
+                                                socket_.read_message_max())};
     }
     return {ErrorCode::network, "the other side does not speak WebSocket: " + error.message()};
   }
@@ -210,7 +234,7 @@ class WebSocket::State {
   std::shared_ptr<RequestParser> parser_;  ///< A listener's, until the upgrade.
   beast::flat_buffer incoming_;
   websocket::stream<BeastStream, /*deflateSupported=*/false> socket_;
-  websocket::close_code close_code_ = websocket::close_code::normal;
+  websocket::close_reason close_reason_ = websocket::close_code::normal;
   Lifeline lifeline_;
 };
 
@@ -231,7 +255,13 @@ Result<> WebSocket::respond(const Page& page) { return state_->respond(page); }
 
 void WebSocket::receive(Received done) { state_->receive(std::move(done)); }
 
-void WebSocket::send(std::string_view frame) { state_->send(frame); }
+void WebSocket::use_text() { state_->use_text(); }
+
+void WebSocket::set_close_reason(std::uint16_t code, std::string_view reason) {
+  state_->set_close_reason(code, reason);
+}
+
+void WebSocket::send(std::string_view part, bool is_last) { state_->send(part, is_last); }
 
 void WebSocket::ping() { state_->ping(); }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "net/address.hpp"
@@ -30,10 +31,15 @@ class WebSocket {
   /// Returns a page that refuses as an error.
   Result<> respond(const Page& page);
 
+  /// From now on it sends text, and takes what a `TextConnection` takes.
+  void use_text();
+  /// What its goodbye is to say.
+  void set_close_reason(std::uint16_t code, std::string_view reason);
+
   /// One at a time. The view is valid during the call, even if that destroys this.
   void receive(Received done);
   /// These two write to the stream before they return.
-  void send(std::string_view frame);
+  void send(std::string_view part, bool is_last);
   void ping();
 
   ByteStream& stream() const;

@@ -11,7 +11,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 /// An event may destroy this, so each is called last, and through a copy of `events_`.
-class WebSocketConnection final : public Connection {
+class WebSocketConnection final : public TextConnection {
  public:
   WebSocketConnection(Loop& loop, std::unique_ptr<WebSocket> socket, const Timing& timing)
       : socket_(std::move(socket)),
@@ -39,7 +39,12 @@ class WebSocketConnection final : public Connection {
       next_turn_.start({}, [this, why] { end(why); });
       return;
     }
-    socket_->send(frame);
+    send_part(frame, true);
+  }
+
+  void send_part(std::string_view part, bool is_last) override {
+    if (!socket_) return;
+    socket_->send(part, is_last);
     socket_->stream().when_sent([this](const Result<>& outcome) {
       if (!outcome) {
         end(outcome.error());
@@ -65,6 +70,11 @@ class WebSocketConnection final : public Connection {
     idle_timer_.cancel();
     next_turn_.cancel();
     socket_.reset();
+  }
+
+  void close_with(std::uint16_t code, std::string_view reason) override {
+    if (socket_) socket_->set_close_reason(code, reason);
+    close();
   }
 
   std::string remote_address() const override { return remote_address_; }
@@ -147,8 +157,8 @@ class WebSocketConnection final : public Connection {
 
 }  // namespace
 
-std::unique_ptr<Connection> make_connection(Loop& loop, std::unique_ptr<WebSocket> socket,
-                                            const Timing& timing) {
+std::unique_ptr<TextConnection> make_connection(Loop& loop, std::unique_ptr<WebSocket> socket,
+                                                const Timing& timing) {
   return std::make_unique<WebSocketConnection>(loop, std::move(socket), timing);
 }
 

@@ -8,7 +8,7 @@
 namespace ferry::net {
 
 /// Takes over a WebSocket whose handshake is done.
-std::unique_ptr<Connection> make_connection(Loop& loop, std::unique_ptr<WebSocket> socket,
-                                            const Timing& timing);
+std::unique_ptr<TextConnection> make_connection(Loop& loop, std::unique_ptr<WebSocket> socket,
+                                                const Timing& timing);
 
 }  // namespace ferry::net

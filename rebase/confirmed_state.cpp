@@ -62,6 +62,11 @@ Delta ConfirmedState::rows_since(Position theirs) {
   return delta_since(theirs);
 }
 
+Delta ConfirmedState::since_number(std::uint64_t number) {
+  const auto theirs = terms_->position_numbered(number, head_->clock);
+  return theirs && theirs->clock >= head_->tombstone_horizon ? delta_since(theirs) : snapshot();
+}
+
 Delta ConfirmedState::delta_since(std::optional<Position> from) {
   const auto changed_in = [&](const ClockedTable& table) {
     return from ? table.since(from->clock) : table.scan();

@@ -42,6 +42,11 @@ class ConfirmedState {
   Delta rows_since(Position theirs);
   Delta snapshot() { return delta_since(std::nullopt); }
 
+  /// The position as one number; see `TermHistory::number_of`.
+  std::uint64_t number() { return terms_->number_of(head_->clock); }
+  /// The rows that changed after the position with this number, or else a snapshot.
+  Delta since_number(std::uint64_t number);
+
   void start_term(Term term);
   /// Advances the clock by one. `changes` are what the entry's effect does to the records.
   void take(const RulingEntry& entry, std::span<const RecordChange> changes, PackedRuling packed);

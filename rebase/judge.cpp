@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <ferry/tldraw.hpp>
+
 #include "core/failure.hpp"
 #include "core/record.hpp"
 #include "core/utf8.hpp"
@@ -104,6 +106,19 @@ class Hearing {
       if (asked != change.before) change.after = valid_in_room(asked, schema_);
       const bool creates = creates_objects(push_.request.diff[is_as_asked_.size()].fields);
       is_as_asked_.push_back(!is_old() && !creates && change.after == asked);
+    }
+    require_same_tldraw_schema();
+  }
+
+  /// Records of two versions of tldraw must not mix. A guard shows that the author knew the old
+  /// one.
+  void require_same_tldraw_schema() const {
+    const RecordChange* change = find_change(tldraw::schema_id);
+    if (change == nullptr || change->before.is_null() || change->after.is_null()) return;
+    const auto& guards = push_.request.guards;
+    if (change->before != change->after &&
+        std::ranges::find(guards, change->id, &Guard::id) == guards.end()) {
+      fail(ErrorCode::invalid, "the room's board is from another version of tldraw");
     }
   }
 

@@ -1,6 +1,8 @@
 #include "rebase/room_records.hpp"
 
 #include <ferry/record.hpp>
+#include <ferry/tldraw.hpp>
+
 #include "core/failure.hpp"
 #include "rebase/plain_patch.hpp"
 #include "rebase/records_diff.hpp"
@@ -50,6 +52,7 @@ void RoomRecords::meet(Position theirs, WallTime now) {
 }
 
 void RoomRecords::start_term(Term above, WallTime now) {
+  above = std::max(above, Term{confirmed_.number()});
   // With a clock that lags, two restores of one backup would both count up to the same term.
   const Term by_clock{microseconds_of(now)};
   const Term term = by_clock > above ? by_clock : Term{raw(above) + 1 + (salt_ % salt_range)};
@@ -92,13 +95,20 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
   });
 }
 
+Judgement RoomRecords::rule_on_undotted(const Push& push, const RuleHook& rule) {
+  const Lookup lookup = [this](std::string_view id) { return confirmed_.record(id); };
+  Judgement judgement = judge(push, lookup, rule, *schema_);
+  if (!judgement.effect.empty()) take_undotted(judgement.effect, judgement.changes);
+  return judgement;
+}
+
 /// When nobody needs a record as it was, a patch need not copy it, and so a backlog that makes one
 /// record grow still drains in linear time. `sizes` bounds those that the batch has patched.
 bool RoomRecords::commit_in_place(const Push& push, StringMap<std::size_t>& sizes) {
   if (!push.request.guards.empty() || push.request.diff.empty()) return false;
   for (const RecordOp& op : push.request.diff) {
     const Value record = confirmed_.record(op.id);
-    if (!is_plain_patch(op, record)) return false;
+    if (op.id == tldraw::schema_id || !is_plain_patch(op, record)) return false;
     std::size_t& size = sizes[op.id];
     size = (size == 0 ? stored_size(record) : size) + push.bytes;
     if (size > limits::record_bytes) return false;
@@ -118,8 +128,12 @@ void RoomRecords::commit(Edit& edit) {
     edit.request.diff[at] = op_for(change).value_or(RecordOp{change.id, RecordOp::Kind::patch});
   }
   require_request_size(edit.request);
+  take_undotted(edit.request.diff, edit.changes);
+}
+
+void RoomRecords::take_undotted(const NetworkDiff& effect, std::span<const RecordChange> changes) {
   tables_.all_or_nothing([&] {
-    take({.effect = edit.request.diff}, edit.changes);
+    take({.effect = effect}, changes);
     confirmed_.prune();
   });
 }

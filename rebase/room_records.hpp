@@ -26,6 +26,9 @@ class RoomRecords {
   void rule_on(std::span<const PushPtr> pushes, const RuleHook& rule, RecordsDiff* changes,
                const Ruling* refusal = nullptr);
 
+  /// Rules on a push with no dot, whose sender hears the ruling directly. Only its effect is kept.
+  Judgement rule_on_undotted(const Push& push, const RuleHook& rule);
+
   /// Commits an edit by the server's own code, drafted on the records as they are now.
   /// It fills in the defaults, there too, and throws if a record is invalid.
   void commit(Edit& edit);
@@ -34,6 +37,7 @@ class RoomRecords {
   void start_term(Term above, WallTime now);
   void migrate();
   bool commit_in_place(const Push& push, StringMap<std::size_t>& sizes);
+  void take_undotted(const NetworkDiff& effect, std::span<const RecordChange> changes);
   void take(const RulingEntry& entry, std::span<const RecordChange> changes);
 
   Tables& tables_;

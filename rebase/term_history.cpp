@@ -23,6 +23,18 @@ Clock TermHistory::fork_from(Clock end, const TermHistory& other, Clock other_en
   return {};
 }
 
+std::uint64_t TermHistory::number_of(Clock end) const {
+  return starts_.empty() ? 0 : raw(latest()) + (raw(end) - raw(starts_.back().clock));
+}
+
+std::optional<Position> TermHistory::position_numbered(std::uint64_t number, Clock end) const {
+  const auto later = std::ranges::upper_bound(starts_, Term{number}, {}, &Position::term);
+  if (later == starts_.begin()) return std::nullopt;
+  const Position start = *std::prev(later);
+  const Position position{start.term, Clock{raw(start.clock) + (number - raw(start.term))}};
+  return contains(position, end) ? std::optional(position) : std::nullopt;
+}
+
 TermHistory TermHistory::since(Term term) const {
   TermHistory part;
   part.origin_ = origin_;

@@ -25,6 +25,12 @@ class TermHistory {
   /// The last clock that both histories are known to share; zero if there is none.
   Clock fork_from(Clock end, const TermHistory& other, Clock other_end) const;
 
+  /// A position as one number, for clients that keep no more: its term, plus the clocks since that
+  /// began. A term outranks every number before it, so those of one history never repeat.
+  std::uint64_t number_of(Clock end) const;
+  /// The position with this number, if the history passed through one.
+  std::optional<Position> position_numbered(std::uint64_t number, Clock end) const;
+
   /// The part from `term` on.
   TermHistory since(Term term) const;
 

@@ -1,5 +1,8 @@
 #include "cli/access/secret_file.hpp"
 
+#include <algorithm>
+#include <string_view>
+
 #include <ferry/limits.hpp>
 
 #include "cli/failure.hpp"
@@ -11,7 +14,15 @@ namespace ferry::cli {
 std::string read_secret_file(const std::string& path) {
   const auto [name, text] = read_text_file(path);
   if (is_blank(text)) fail(ErrorCode::invalid, "{} is empty", name);
-  return std::string(trimmed(text));
+  const std::string_view secret = trimmed(text);
+  // A note above a secret, or a second secret below it, must not pass for a part of it.
+  if (const std::size_t end = secret.find('\n'); end != std::string_view::npos) {
+    const char* more = trimmed(secret.substr(end)).data();
+    fail(ErrorCode::invalid,
+         "{}: line {}: there is a second line of text; keep only the secret, on one line", name,
+         std::count(text.data(), more, '\n') + 1);
+  }
+  return std::string(secret);
 }
 
 std::string read_signing_secret(const std::string& path) {

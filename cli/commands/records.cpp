@@ -1,4 +1,4 @@
-// The commands that edit or print records as they are: put, get, rm and export.
+// The commands that edit or print records as they are: put, get and rm.
 #include <ferry/json.hpp>
 #include <ferry/record.hpp>
 
@@ -33,12 +33,6 @@ void run_rm(const Target& target, const std::string& id) {
   document.transact([&](Transaction& transaction) { transaction.remove(id); }).value();
   document.close().value();
   if (!was_there) print_notice(fmt::format("there was no record {} to remove", in_quotes(id)));
-}
-
-void run_export(const Target& target) {
-  // The folder is free again before the first line, however slowly the output is read.
-  const std::vector<Value> records = open_existing(target).list().value();
-  print_records(records);
 }
 
 }  // namespace ferry::cli

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include <ferry/json.hpp>
 
 #include "cli/failure.hpp"
+#include "cli/input/json_place.hpp"
 #include "cli/text.hpp"
 
 namespace ferry::cli {
@@ -37,87 +40,130 @@ class Lines {
   std::size_t number_ = 0;
 };
 
-std::vector<Entry> from_lines(std::string_view text) {
-  std::vector<Entry> entries;
+Contents from_lines(std::string_view text) {
+  Array records;
+  std::vector<std::size_t> numbers;
   Lines lines(text);
   while (const auto line = lines.next()) {
-    entries.push_back({parse_json(*line, lines.number()).value(), "line", lines.number()});
+    records.push_back(parse_json(*line, lines.number()).value());
+    numbers.push_back(lines.number());
   }
-  return entries;
+  return {std::move(records), nullptr, [numbers = std::move(numbers)](std::size_t index) {
+            return fmt::format("line {}", numbers.at(index));
+          }};
 }
 
-void add_entry(std::vector<Entry>& entries, const Value& value) {
-  entries.push_back({value, "record", entries.size() + 1});
+Path joined(Path path, std::string key) {
+  path.push_back(std::move(key));
+  return path;
 }
 
-std::vector<Entry> from_array(const Array& items) {
-  std::vector<Entry> entries;
-  for (const Value& item : items) add_entry(entries, item);
-  return entries;
-}
+/// A file that is one JSON value.
+class WholeFile {
+ public:
+  WholeFile(std::string_view text, Value root) : text_(text), root_(std::move(root)) {}
 
-std::vector<Entry> from_tldr(const Value& file) {
-  const Value& version = file["tldrawFileFormatVersion"];
-  if (!version.is_int() || version.as_int() < 1) {
-    fail(ErrorCode::invalid, "\"tldrawFileFormatVersion\" must be a whole number from 1");
-  }
-  if (version.as_int() > newest_tldr_version) {
-    fail(ErrorCode::newer_format, "it is a .tldr file of version {}, and Ferry reads version {}",
-         version.as_int(), newest_tldr_version);
-  }
-  if (!file["records"].is_array()) {
-    fail(ErrorCode::invalid, "a .tldr file needs \"records\", as an array");
-  }
-  return from_array(file["records"].as_array());
-}
-
-std::vector<Entry> from_room_snapshot(const Array& documents) {
-  std::vector<Entry> entries;
-  for (const Value& document : documents) {
-    if (!document["state"].is_object()) {
-      fail(ErrorCode::invalid, "record {}: each of a room snapshot's documents needs a \"state\"",
-           entries.size() + 1);
+  Contents contents() const {
+    if (root_.is_array()) return {root_.as_array(), nullptr, places_in({})};
+    // A record may have fields of any name, so this is tried first. No wrapper has an id.
+    if (root_.as_object().find("id") != nullptr) {
+      return {{root_}, nullptr, [line = line_of(text_, {})](std::size_t /*index*/) {
+                return fmt::format("line {}", line);
+              }};
     }
-    add_entry(entries, document["state"]);
-  }
-  return entries;
-}
-
-std::vector<Entry> from_store_snapshot(const Object& store) {
-  std::vector<Entry> entries;
-  for (const auto& [key, record] : store) {
-    if (record["id"].as_string() != key) {
-      fail(ErrorCode::invalid, "the store's key {} does not hold a record with that id",
-           in_quotes(key));
+    if (root_.as_object().find("tldrawFileFormatVersion") != nullptr) return from_tldr();
+    if (root_["documents"].is_array()) return from_room_snapshot();
+    if (root_["store"].is_object()) return from_store_snapshot(root_, {});
+    // An editor's snapshot is a store snapshot and a session.
+    const Value& document = root_["document"];
+    if (document["store"].is_object()) return from_store_snapshot(document, {"document"});
+    if (!document["version"].is_null()) {
+      refuse({"document", "version"},
+             "it is a first-generation .tldr file; open it in tldraw and save it again");
     }
-    add_entry(entries, record);
+    refuse({},
+           "it is not a record with an \"id\", an array of records, a .tldr file or a tldraw "
+           "snapshot");
   }
-  return entries;
-}
 
-std::vector<Entry> from_one_value(const Value& file) {
-  if (file.is_array()) return from_array(file.as_array());
-  // A record may have fields of any name, so this is tried first. No wrapper has an id.
-  if (file.as_object().find("id") != nullptr) return from_array({file});
-  if (file.as_object().find("tldrawFileFormatVersion") != nullptr) return from_tldr(file);
-  if (file["documents"].is_array()) return from_room_snapshot(file["documents"].as_array());
-  if (file["store"].is_object()) return from_store_snapshot(file["store"].as_object());
-  // An editor's snapshot is a store snapshot and a session.
-  const Value& document = file["document"];
-  if (document["store"].is_object()) return from_store_snapshot(document["store"].as_object());
-  if (!document["version"].is_null()) {
-    fail(ErrorCode::invalid,
-         "it is a first-generation .tldr file; open it in tldraw and save it again");
+ private:
+  Contents from_tldr() const {
+    const Path version_path = {"tldrawFileFormatVersion"};
+    const Value& version = root_[version_path[0]];
+    if (!version.is_int() || version.as_int() < 1) {
+      refuse(version_path, "\"tldrawFileFormatVersion\" must be a whole number from 1");
+    }
+    if (version.as_int() > newest_tldr_version) {
+      refuse(version_path,
+             fmt::format("it is a .tldr file of version {}, and Ferry reads version {}",
+                         version.as_int(), newest_tldr_version),
+             ErrorCode::newer_format);
+    }
+    if (!root_["records"].is_array())
+      refuse({"records"}, "a .tldr file needs \"records\", as an array");
+    return {root_["records"].as_array(), schema_in(root_, {}), places_in({"records"})};
   }
-  fail(ErrorCode::invalid,
-       "it is not a record with an \"id\", an array of records, a .tldr file or a tldraw snapshot");
-}
+
+  Contents from_room_snapshot() const {
+    Contents contents{{}, schema_in(root_, {}), places_in({"documents"})};
+    for (const Value& document : root_["documents"].as_array()) {
+      if (!document["state"].is_object()) {
+        fail(ErrorCode::invalid, "{}: each of a room snapshot's documents needs a \"state\"",
+             contents.place_of(contents.records.size()));
+      }
+      contents.records.push_back(document["state"]);
+    }
+    return contents;
+  }
+
+  Contents from_store_snapshot(const Value& snapshot, const Path& path) const {
+    const Path store = joined(path, "store");
+    Array records;
+    for (const auto& [key, record] : snapshot["store"].as_object()) {
+      if (record["id"].as_string() != key) {
+        refuse(
+            joined(store, key),
+            fmt::format("the store's key {} does not hold a record with that id", in_quotes(key)));
+      }
+      records.push_back(record);
+    }
+    return {records, schema_in(snapshot, path), [text = text_, store, records](std::size_t index) {
+              return fmt::format("line {}",
+                                 line_of(text, joined(store, records.at(index)["id"].as_string())));
+            }};
+  }
+
+  Value schema_in(const Value& wrapper, const Path& path) const {
+    const Value& schema = wrapper["schema"];
+    if (schema.is_null() || schema == Object()) return nullptr;
+    if (!schema["sequences"].is_object() && !schema["recordVersions"].is_object()) {
+      refuse(joined(path, "schema"), "a tldraw schema needs \"sequences\" or \"recordVersions\"");
+    }
+    return schema;
+  }
+
+  /// A file may be all on one line, so a record's number is given too.
+  std::function<std::string(std::size_t)> places_in(const Path& array) const {
+    return [text = text_, array](std::size_t index) {
+      return fmt::format("line {} (record {})", line_of(text, joined(array, std::to_string(index))),
+                         index + 1);
+    };
+  }
+
+  [[noreturn]] void refuse(const Path& path, std::string_view cause,
+                           ErrorCode code = ErrorCode::invalid) const {
+    fail(code, "line {}: {}", line_of(text_, path), cause);
+  }
+
+  std::string_view text_;
+  Value root_;
+};
 
 bool is_object(std::string_view line) { return parse_json(line).value_or(Value()).is_object(); }
 
 }  // namespace
 
-std::vector<Entry> find_entries(std::string_view text) {
+Contents find_contents(std::string_view text) {
   Lines lines(text);
   const auto first = lines.next();
   const auto second = lines.next();
@@ -127,7 +173,7 @@ std::vector<Entry> find_entries(std::string_view text) {
   const Result<Value> whole = parse_json(text);
   // If it is JSON Lines with a broken first line, that line is the place to name.
   if (!whole && second && is_object(*second) && !first->starts_with('[')) return from_lines(text);
-  return from_one_value(whole.value());
+  return WholeFile(text, whole.value()).contents();
 }
 
 }  // namespace ferry::cli

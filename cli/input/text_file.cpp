@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <ferry/limits.hpp>
@@ -36,16 +37,35 @@ constexpr std::array<WideEncoding, 4> wide_encodings = {{
     {"UTF-16BE", "\xFE\xFF"sv, "\0?"sv},
 }};
 
-/// With no mark, the first character gives it away: in JSON it is a bracket or white space.
+/// What people take for text files, by how each begins.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 3> other_formats = {{
+    {"\x1F\x8B"sv, "it is compressed with gzip; unpack it first"},
+    {"PK\x03\x04"sv, "it is a ZIP archive or an office document; save it as plain text"},
+    {"{\\rtf"sv, "it is rich text (RTF); save it as plain text"},
+}};
+
+/// With no mark, the zeros around the first character give it away.
 bool is_in(const WideEncoding& encoding, std::string_view bytes) {
-  const auto fits = [](char pattern, char byte) {
-    return pattern == '?' ? "{[ \t\r\n"sv.find(byte) != std::string_view::npos : byte == pattern;
-  };
+  const auto fits = [](char pattern, char byte) { return (pattern == '\0') == (byte == '\0'); };
   return bytes.starts_with(encoding.mark) ||
          std::ranges::equal(encoding.ascii, bytes.substr(0, encoding.ascii.size()), fits);
 }
 
-std::ptrdiff_t line_after(std::string_view text) { return std::ranges::count(text, '\n') + 1; }
+/// CRLF and a lone CR both become LF.
+void unify_line_ends(std::string& text) {
+  std::size_t kept = std::min(text.find('\r'), text.size());
+  for (std::size_t at = kept; at < text.size(); ++at) {
+    const bool is_return = text[at] == '\r';
+    if (is_return && text[at + 1] == '\n') continue;
+    text[kept++] = is_return ? '\n' : text[at];
+  }
+  text.resize(kept);
+}
+
+std::ptrdiff_t line_after(std::string text) {
+  unify_line_ends(text);
+  return std::ranges::count(text, '\n') + 1;
+}
 
 std::string read_bytes(int descriptor, const std::string& name) {
   std::string bytes;
@@ -82,20 +102,33 @@ std::string to_utf8(std::string bytes, const WideEncoding& encoding, const std::
   return text;
 }
 
-void require_utf8(std::string_view text, const std::string& name) {
+void require_text(const std::string& text, const std::string& name) {
   const std::size_t valid = valid_utf8_prefix(text);
+  if (const std::size_t zero = text.find('\0'); zero < valid) {
+    fail(ErrorCode::invalid,
+         "{}: line {}: there is a zero byte, so it is not text, or is in two encodings", name,
+         line_after(text.substr(0, zero)));
+  }
   if (valid == text.size()) return;
-  fail(ErrorCode::invalid, "{}: line {}: the byte 0x{:02X} is not UTF-8; save the file as UTF-8",
+  fail(ErrorCode::invalid,
+       "{}: line {}: the byte 0x{:02X} is not UTF-8, and means different things in different "
+       "legacy code pages; save the file as UTF-8",
        name, line_after(text.substr(0, valid)), static_cast<unsigned char>(text[valid]));
 }
 
 std::string decode(std::string bytes, const std::string& name) {
+  for (const auto& [start, cause] : other_formats) {
+    if (bytes.starts_with(start)) fail(ErrorCode::invalid, "{}: line 1: {}", name, cause);
+  }
   const auto* const wide = std::ranges::find_if(
       wide_encodings, [&](const WideEncoding& encoding) { return is_in(encoding, bytes); });
   std::string text =
       wide == wide_encodings.end() ? std::move(bytes) : to_utf8(std::move(bytes), *wide, name);
-  require_utf8(text, name);
-  text.erase(0, text.size() - without_byte_order_mark(text).size());
+  require_text(text, name);
+  // A tool that does not know the mark keeps it as text, and may then write its own in front.
+  text.erase(0, text.size() - without_byte_order_mark(without_byte_order_mark(text)).size());
+  if (text.ends_with('\x1A')) text.pop_back();  // Windows' `copy` ends the files that it joins so.
+  unify_line_ends(text);
   return text;
 }
 

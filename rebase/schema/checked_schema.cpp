@@ -4,6 +4,8 @@
 #include <ranges>
 #include <set>
 
+#include <ferry/tldraw.hpp>
+
 #include "core/failure.hpp"
 #include "core/record.hpp"
 #include "core/utf8.hpp"
@@ -123,6 +125,7 @@ Value CheckedSchema::validated(Value record) const {
   if (!exists() || record.is_null()) return record;
   const std::string id = id_of(record);
   const Type* type = type_of(id);
+  if (type == nullptr && id == tldraw::schema_id) return record;
   if (type == nullptr) {
     fail(ErrorCode::invalid, "{} is invalid: the schema has no type {}", in_quotes(id),
          in_quotes(type_name(id)));

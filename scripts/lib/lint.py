@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def project_files(folder: Path) -> Iterator[Path]:
-    """Everything below `folder` but build folders and hidden ones, other than .ci."""
+    """Everything below `folder` but build folders, npm's, and hidden ones, other than .ci."""
     for path in sorted(folder.iterdir()):
         if path.is_file():
             yield path
@@ -22,7 +22,7 @@ def project_files(folder: Path) -> Iterator[Path]:
 
 def is_generated(folder: Path) -> bool:
     is_hidden = folder.name.startswith(".") and folder.name != ".ci"
-    return is_hidden or (folder / "CMakeFiles").exists()
+    return is_hidden or folder.name == "node_modules" or (folder / "CMakeFiles").exists()
 
 
 def is_shell(path: Path) -> bool:
@@ -48,12 +48,18 @@ def main(build_folder: str, *names: str) -> int:
 
     cpp = [file for file in files if file.suffix in (".cpp", ".hpp")]
     python = [file for file in files if file.suffix == ".py"]
+    typescript = [file for file in files if file.suffix in (".ts", ".tsx")]
+    web = typescript + [file for file in files if file.suffix == ".js"]
+    projects = sorted({file.parent / "tsconfig.json" for file in typescript})
     outcomes = [
         passes(["clang-format-19", "--dry-run", "--Werror"], cpp),
         passes(["shellcheck", "--external-sources"], [file for file in files if is_shell(file)]),
         passes(["flake8", "--max-line-length=100"], python),
         passes(["mypy", "--strict", "--no-error-summary", f"--cache-dir={build_folder}/mypy"],
                python),
+        passes(["prettier", "--check", "--log-level=warn"], web),
+        passes(["eslint", "--max-warnings=0"], web),
+        *(passes(["tsc", "--project"], [project]) for project in projects),
         ClangTidy(ROOT, Path(build_folder)).passes(cpp),
     ]
     print("Lint passed." if all(outcomes) else "Lint failed.")

@@ -1,12 +1,12 @@
 // Shows which costs grow with the size of a document or of its backlog, and which do not.
 #include <algorithm>
 #include <ctime>
+#include <future>
 
 #include <fmt/core.h>
 
 #include <ferry/ferry.hpp>
 
-#include <future>
 #include "tests/simulation/network.hpp"
 #include "tests/support/temp_folder.hpp"
 

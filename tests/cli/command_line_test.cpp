@@ -40,7 +40,7 @@ TEST_CASE("a wrong call exits with 2, says what is wrong and creates nothing") {
   check_wrong({"rm", folder}, "ID is required");
   check_wrong({"status"}, "DIR is required");
   check_wrong({"import", folder}, "FILE is required");
-  check_wrong({"export", folder, "--format", "xml"}, "only jsonl, not xml");
+  check_wrong({"export", folder, "--format", "xml"}, "xml is not jsonl, tldr or snapshot");
   check_wrong({"serve", "--data", folder}, "--listen is required");
   check_wrong({"serve", "--dta", folder, "--listen", "127.0.0.1:0"}, R"(argument "--dta")");
   check_wrong({"rpc", folder, "--colour"}, R"(unexpected argument "--colour")");

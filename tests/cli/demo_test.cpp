@@ -61,7 +61,7 @@ TEST_CASE("the demo checks its board before it starts anything") {
   const TempFolder temp;
   const TempFolder files;
   const std::string board = write_file(files / "bad.tldr", R"([{"id": "pump"}])");
-  check_failure(Running({"demo", board}, within(temp)).finish(), "bad.tldr: record 1");
+  check_failure(Running({"demo", board}, within(temp)).finish(), "bad.tldr: line 1 (record 1)");
   check_nothing_is_left(temp);
 }
 

@@ -2,6 +2,7 @@
 
 #include <ferry/limits.hpp>
 
+#include "tests/cli/support/encodings.hpp"
 #include "tests/cli/support/program.hpp"
 #include "tests/support/checks.hpp"
 
@@ -14,25 +15,13 @@ Array imported(std::string_view bytes) {
   return exported(temp / "doc");
 }
 
-/// The bytes of UTF-16 or UTF-32 text.
-template <class Unit>
-std::string encoded(const std::basic_string<Unit>& text, bool is_big_endian) {
-  std::string bytes;
-  for (const Unit unit : text) {
-    for (std::size_t index = 0; index < sizeof unit; ++index) {
-      const std::size_t place = is_big_endian ? sizeof unit - 1 - index : index;
-      bytes += static_cast<char>(unit >> (8 * place));
-    }
-  }
-  return bytes;
-}
-
 }  // namespace
 
 TEST_CASE("import tells each format from its content") {
   const std::string layout = GENERATE(
-      "{0}\n{1}\n", "{0}\n{1}", "\xEF\xBB\xBF\r\n{0}\r\n \r\n{1}\r\n\r\n",
-      "\xEF\xBB\xBF{0}\n\xEF\xBB\xBF{1}\n", "[{0},{1}]", "[\n{0}\n,\n{1}\n]\n",
+      "{0}\n{1}\n", "{0}\n{1}", "{0}\r{1}\r", "{0}\r\n{1}\r\n\x1A",
+      "\xEF\xBB\xBF\r\n{0}\r\n \r\n{1}\r\n\r\n", "\xEF\xBB\xBF{0}\n\xEF\xBB\xBF{1}\n", "[{0},{1}]",
+      "[\n{0}\n,\n{1}\n]\n",
       R"({{"tldrawFileFormatVersion": 1, "schema": {{}}, "records": [{0}, {1}]}})",
       R"({{"documentClock": 7, "tombstones": {{"shape:gone": 5}}, "documents":
            [{{"state": {0}, "lastChangedClock": 3}}, {{"state": {1}, "lastChangedClock": 7}}]}})",
@@ -123,20 +112,36 @@ TEST_CASE("import names the file, the place and the cause, and writes nothing") 
       {good + "7\n", "line 2: a record must be an object"},
       {good + R"({"id": "pump"})", R"(line 2: the id "pump" is not of the form type:name)"},
       {good + "\n" + good, R"(line 3: the id "a:1" is repeated from line 1)"},
-      {"[" + good + "," + good + "]", R"(record 2: the id "a:1" is repeated from record 1)"},
-      {"[" + good + ", {}]", R"(record 2: a record needs an "id")"},
-      {"[" + good + R"(, {"id": "a:2", "n": )" + deep + "}]", R"(record 2: "a:2" at "n.0.0)"},
+      {"[" + good + "," + good + "]",
+       R"(line 2 (record 2): the id "a:1" is repeated from line 1 (record 1))"},
+      {"[" + good + ", {}]", R"(line 2 (record 2): a record needs an "id")"},
+      {"[" + good + R"(, {"id": "a:2", "n": )" + deep + "}]",
+       R"(line 2 (record 2): "a:2" at "n.0.0)"},
       {good + to_json({{"id", "a:2"}, {"n", std::string(limits::record_bytes, 'x')}}),
        R"(line 2: "a:2" has 16777)"},
       {good + "{\"id\": \"caf\xE9:1\"}", "line 2: the byte 0xE9 is not UTF-8"},
       {encoded(std::u16string(u"[\n\"\xD800\"]"), false), "line 2: the text starts as UTF-16LE"},
-      {R"({"tldrawFileFormatVersion": 2, "records": []})", "it is a .tldr file of version 2"},
-      {R"({"tldrawFileFormatVersion": "1"})", R"("tldrawFileFormatVersion" must be a whole)"},
-      {R"({"tldrawFileFormatVersion": 1})", R"(a .tldr file needs "records")"},
-      {R"({"name": "Old", "document": {"version": 15.5}})", "it is a first-generation .tldr file"},
-      {R"({"documents": [{"id": "a:1"}]})", "record 1: each of a room snapshot's documents needs"},
-      {R"({"store": {"a:1": {"id": "a:2"}}})", R"(the store's key "a:1" does not hold)"},
-      {R"({"title": "Pump"})", R"(it is not a record with an "id")"},
+      {R"({"tldrawFileFormatVersion": 2, "records": []})",
+       "line 1: it is a .tldr file of version 2"},
+      {R"({"tldrawFileFormatVersion": "1"})",
+       R"(line 1: "tldrawFileFormatVersion" must be a whole)"},
+      {R"({"tldrawFileFormatVersion": 1})", R"(line 1: a .tldr file needs "records")"},
+      {"{\"name\": \"}, \\\"\",\r\n\"document\": {\"pages\": [{}, []],\r\n\"version\": 15.5}}",
+       "line 3: it is a first-generation .tldr file"},
+      {"{\"tldrawFileFormatVersion\": 1, \"records\": [\n" + good + ",{\"id\": \"a:2\"},\n\n" +
+           good + "]}",
+       R"(line 5 (record 3): the id "a:1" is repeated from line 2 (record 1))"},
+      {"{\"store\": {\n\"a:1\": " + good + ",\"a:1\": " + good + "}}",
+       R"(bad JSON at line 3, column 2: the key "a:1" is repeated from line 2)"},
+      {"{\"store\": {},\n\"schema\": 7}", "line 2: a tldraw schema needs"},
+      {"\r\r{\"id\": \"caf\xE9:1\"}",
+       "line 3: the byte 0xE9 is not UTF-8, and means different things"},
+      {good + encoded(std::u16string(u"{}"), false), "line 2: there is a zero byte"},
+      {"\x1F\x8B\x08", "line 1: it is compressed with gzip"},
+      {R"({"documents": [{"id": "a:1"}]})",
+       "line 1 (record 1): each of a room snapshot's documents needs"},
+      {R"({"store": {"a:1": {"id": "a:2"}}})", R"(line 1: the store's key "a:1" does not hold)"},
+      {R"({"title": "Pump"})", R"(line 1: it is not a record with an "id")"},
       {"id,title\na:1,Pump\n", "bad JSON at line 1, column 1"},
   }));
   const TempFolder temp;

@@ -1,8 +1,9 @@
+#include <sys/wait.h>
+
 #include <csignal>
 
 #include <fmt/core.h>
 
-#include <sys/wait.h>
 #include "cli/rpc/answers.hpp"
 #include "tests/cli/support/processes.hpp"
 #include "tests/support/checks.hpp"

@@ -37,7 +37,14 @@ TEST_CASE("bad JSON is refused with its place") {
   check("[\"a\nb\"]", "line 1, column 4: a string is not closed");
   check("[1, \"open", "column 5: a string is not closed");
   check(R"(["\ud83d"])", "half a surrogate pair");
-  check(R"([{"a":1,"a":2}])", R"(column 2: this object has the key "a" twice)");
+  check(R"([{"a":1,"a":2}])", R"(column 9: the key "a" is repeated from line 1)");
+  check("{\"b\":{\"a\":0},\n\"a\":1,\n\"\\u0061\":2}",
+        R"(line 3, column 1: the key "a" is repeated from line 2)");
+  check("[\"\\\",] #\",\n]", "line 1, column 10: a comma follows the last item");
+  check("{\n// note\n\"a\":1}", "line 2, column 1: JSON has no comments");
+  check("```json\n{}\n```", "line 1, column 1: a Markdown code fence");
+  check(R"({"a": -Infinity})", "column 7: JSON has no NaN or Infinity");
+  check("{\u201Ca\u201D: 1}", "column 2: a string needs straight double quotes");
   for (const std::string_view text :
        {"[1,]", "{\"a\":1,}", "{\"a\" 1}", "{a:1}", "[1 2]", "]",      "[}",
         "[[]",  "[]]",        "{\"a\":}",  ",",     "+1",    "1.",     ".5",

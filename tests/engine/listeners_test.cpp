@@ -1,6 +1,6 @@
 #include <future>
-
 #include <latch>
+
 #include "tests/engine/fixtures.hpp"
 
 namespace ferry::test {

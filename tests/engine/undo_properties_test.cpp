@@ -1,4 +1,5 @@
 #include <set>
+
 #include "tests/engine/stage.hpp"
 #include "tests/simulation/random_edits.hpp"
 #include "tests/simulation/shared_edits.hpp"

@@ -2,28 +2,13 @@
 
 #include <ferry/json.hpp>
 
+#include "rebase/diff_json.hpp"
+
 namespace ferry::test {
 
-using rebase::FieldOp;
 using rebase::RecordOp;
 
-rebase::ObjectDiff object_diff(const Value& notation) {
-  rebase::ObjectDiff diff;
-  for (const auto& [key, written] : notation.as_object()) {
-    const Array& op = written.as_array();
-    if (op.at(0) == "put") {
-      diff.push_back({key, FieldOp::Kind::put, op.at(1)});
-    } else if (op.at(0) == "patch") {
-      diff.push_back({key, FieldOp::Kind::patch, nullptr, 0, object_diff(op.at(1))});
-    } else if (op.at(0) == "append") {
-      diff.push_back(
-          {key, FieldOp::Kind::append, op.at(1), static_cast<std::size_t>(op.at(2).as_int())});
-    } else {
-      diff.push_back({key, FieldOp::Kind::erase});
-    }
-  }
-  return diff;
-}
+rebase::ObjectDiff object_diff(const Value& notation) { return rebase::to_object_diff(notation); }
 
 rebase::NetworkDiff network_diff(const Value& notation) {
   rebase::NetworkDiff diff;

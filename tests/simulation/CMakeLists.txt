@@ -6,8 +6,8 @@ target_include_directories(ferry_harness PUBLIC ${PROJECT_BINARY_DIR}/layers/tes
 target_link_libraries(ferry_harness PUBLIC ferry_engine)
 
 add_library(ferry_simulation OBJECT
-  checked_device.cpp checked_room.cpp ledger.cpp linear_world.cpp main.cpp mixed_versions.cpp
-  versioned_task.cpp world.cpp)
+  checked_device.cpp checked_room.cpp checked_web_client.cpp ledger.cpp linear_world.cpp main.cpp
+  mixed_versions.cpp versioned_task.cpp world.cpp)
 ferry_compile_options(ferry_simulation)
 target_link_libraries(ferry_simulation PUBLIC ferry_harness)
 
@@ -39,6 +39,8 @@ ferry_add_mutant(no_duplicate_check rebase/room_records.cpp
   "if (push->dot.counter <= decided)" "if (false)")
 ferry_add_mutant(no_term_check rebase/term_history.cpp
   "return last && position.clock <= *last" "return position != Position{} && position.clock <= end")
+ferry_add_mutant(no_web_history_check rebase/term_history.cpp
+  "return contains(position, end) ?" "return position.clock <= end ?")
 ferry_add_mutant(no_new_term rebase/room_records.cpp
   "|| confirmed_.descends_from(theirs))" "|| true)")
 ferry_add_mutant(no_tombstone_horizon rebase/confirmed_state.cpp

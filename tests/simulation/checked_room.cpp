@@ -1,5 +1,9 @@
 #include "tests/simulation/checked_room.hpp"
 
+#include <ferry/json.hpp>
+#include <ferry/tldraw.hpp>
+
+#include "rebase/diff_json.hpp"
 #include "tests/simulation/network.hpp"
 
 namespace ferry::simulation {
@@ -65,6 +69,9 @@ void CheckedRoom::check_against_ledger() {
           "G3: the room did not rule on each push exactly once");
   require(by_id(node().confirmed().records({})) == ledger_.records,
           "G3: the room's records are not what its rulings should have made");
+  const auto [numbered, is_new] = chronicle_.numbered.try_emplace(node().confirmed().number());
+  if (is_new) numbered->second = {position, ledger_.records};
+  chronicle_.has_shared_numbers |= numbered->second.first != position;
 }
 
 void CheckedRoom::begin_round(SteadyTime now) {
@@ -87,6 +94,32 @@ void CheckedRoom::put(const Value& record) {
   Records next = ledger_.records;
   next[record["id"].as_string()] = record;
   if (next != ledger_.records) ledger_.commit(std::move(next), ++last_serial_);
+  check_against_ledger();
+}
+
+tldraw::ClientId CheckedRoom::connect_web_client(std::int64_t last_clock, SteadyTime now) {
+  const Value schema = {{"sequences", Object()}};
+  const std::string id(tldraw::schema_id);
+  if (Records next = ledger_.records;
+      next.emplace(id, Value{{"id", id}, {"schema", schema}}).second) {
+    ledger_.commit(std::move(next), ++last_serial_);
+  }
+  const tldraw::ClientId client = last_web_client_ = successor(last_web_client_);
+  node().web().open(client, {}, now);
+  node().web().receive(client,
+                       to_json({{"type", "connect"},
+                                {"protocolVersion", 8},
+                                {"lastServerClock", last_clock},
+                                {"schema", schema}}),
+                       now);
+  check_against_ledger();
+  return client;
+}
+
+void CheckedRoom::push_from_web(tldraw::ClientId client, const rebase::NetworkDiff& diff,
+                                SteadyTime now) {
+  ledger_.rule_on_web_push(diff, has_rule_, ++last_serial_);
+  node().web().receive(client, to_json({{"type", "push"}, {"diff", rebase::to_value(diff)}}), now);
   check_against_ledger();
 }
 

@@ -26,6 +26,9 @@ class CheckedRoom final : public RoomHost {
   /// An edit by the server's own code.
   void put(const Value& record);
 
+  tldraw::ClientId connect_web_client(std::int64_t last_clock, SteadyTime now);
+  void push_from_web(tldraw::ClientId client, const rebase::NetworkDiff& diff, SteadyTime now);
+
   void crash_and_restart(ReplicaId replica, WallTime now);
   void back_up();
   /// Before the first backup, this makes the room anew.
@@ -42,6 +45,7 @@ class CheckedRoom final : public RoomHost {
   bool has_rule_ = true;
   std::map<engine::LinkId, std::set<ReplicaId>> readers_;
   std::uint64_t last_serial_ = 0;
+  tldraw::ClientId last_web_client_{};
   Ledger ledger_;
   std::optional<std::pair<Position, Saved>> committing_;
   Saved on_disk_ = std::make_shared<Ledger>();

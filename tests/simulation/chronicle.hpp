@@ -24,6 +24,11 @@ struct Chronicle {
   /// Every message of shared data that has been made.
   std::vector<std::string> messages;
   bool room_was_restored = false;
+  /// The room's position and records at each number that it may have told a web client.
+  std::map<std::uint64_t, std::pair<Position, Records>> numbered;
+  /// Two histories have used one number, by chance and a clock that was set back. A web client
+  /// cannot tell them apart.
+  bool has_shared_numbers = false;
 };
 
 }  // namespace ferry::simulation

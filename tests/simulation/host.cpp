@@ -24,8 +24,19 @@ RoomHost::RoomHost(std::string name, Rule rule, WallTime now, engine::NodeTuning
   restart(ReplicaId{raw(last_counter)}, now);
 }
 
+void RoomHost::begin_round(SteadyTime now) {
+  Host::begin_round(now);
+  unwritten_ = node_->web().take_deliveries(now);
+}
+
+std::vector<engine::Outgoing> RoomHost::commit_round() {
+  for (auto& delivery : std::exchange(unwritten_, {})) deliveries_.push_back(std::move(delivery));
+  return Host::commit_round();
+}
+
 void RoomHost::restart(ReplicaId replica, WallTime now, Disk backup) {
   crash();
+  unwritten_.clear();
   node_.reset();
   if (backup) replace_disk(std::move(backup));
   node_ = std::make_unique<engine::RoomNode>(disk(), name_, replica, rule_, now + clock_error,

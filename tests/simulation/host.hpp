@@ -67,6 +67,11 @@ class RoomHost : public Host {
   /// For its next start.
   rebase::SchemaPtr schema = rebase::no_schema();
 
+  void begin_round(SteadyTime now) override;
+  std::vector<engine::Outgoing> commit_round() override;
+  /// What committed rounds have given web clients, since the last call.
+  std::vector<tldraw::Delivery> take_deliveries() { return std::exchange(deliveries_, {}); }
+
   /// Starts again from its own disk, or from a backup in its place.
   void restart(ReplicaId replica, WallTime now, Disk backup = nullptr);
 
@@ -75,6 +80,8 @@ class RoomHost : public Host {
   Rule rule_;
   engine::NodeTuning tuning_;
   std::unique_ptr<engine::RoomNode> node_;
+  std::vector<tldraw::Delivery> unwritten_;
+  std::vector<tldraw::Delivery> deliveries_;
 };
 
 }  // namespace ferry::simulation

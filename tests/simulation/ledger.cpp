@@ -64,6 +64,16 @@ void Ledger::decide(const rebase::Push& push, Records next, std::optional<Reason
   }
 }
 
+void Ledger::rule_on_web_push(rebase::NetworkDiff diff, bool has_rule, std::uint64_t serial) {
+  std::erase_if(diff, [&](const rebase::RecordOp& op) {
+    return records.contains(op.id) && records.at(op.id)["typeName"].is_null();
+  });
+  Records next = records;
+  std::optional<Reason> reason = apply_to(next, diff);
+  if (has_rule) expect_of_rule(diff, records, next, reason);
+  if (reason != Reason::rule && next != records) commit(std::move(next), serial);
+}
+
 void Ledger::commit(Records next, std::uint64_t serial) {
   log.push_back(serial);
   for (const Records* side : {&records, &next}) {

@@ -31,6 +31,7 @@ struct Ledger {
   void rule_on(const rebase::Push& push, bool has_rule, std::uint64_t serial);
   void decide(const rebase::Push& push, Records next, std::optional<Reason> reason,
               std::uint64_t serial);
+  void rule_on_web_push(rebase::NetworkDiff diff, bool has_rule, std::uint64_t serial);
   void commit(Records next, std::uint64_t serial);
 };
 

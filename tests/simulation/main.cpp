@@ -46,7 +46,10 @@ constexpr std::array paths = {"altered",
                               "paused peers",
                               "state at an old version",
                               "upgrade of the room",
-                              "upgrade with pending pushes"};
+                              "upgrade with pending pushes",
+                              "web client given a delta",
+                              "web client wiped",
+                              "web push rebased"};
 
 bool parse(std::string_view text, std::uint64_t& number) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);

@@ -37,12 +37,14 @@ void add_random_op(Dice& dice, rebase::Draft& draft) {
 }  // namespace
 
 Value random_record(Dice& dice) {
-  return {{"id", random_id(dice)},
-          {"x", random_number(dice)},
-          {"y", random_number(dice)},
-          {"text", ""},
-          {"tags", Array(dice.below(3), Value(1))},
-          {"props", {{"w", random_number(dice)}}}};
+  Value record = {{"id", random_id(dice)},
+                  {"x", random_number(dice)},
+                  {"y", random_number(dice)},
+                  {"text", ""},
+                  {"tags", Array(dice.below(3), Value(1))},
+                  {"props", {{"w", random_number(dice)}}}};
+  if (!dice.one_in(6)) record.edit_object().set("typeName", "r");  // Web clients see only these.
+  return record;
 }
 
 void make_random_edit(Dice& dice, rebase::Draft& draft, bool may_guard) {

@@ -1,6 +1,7 @@
 #include "tests/simulation/shared_model.hpp"
 
 #include <algorithm>
+
 #include "tests/simulation/network.hpp"
 
 namespace ferry::simulation {

@@ -50,11 +50,14 @@ World::World(std::uint64_t seed, Coverage& coverage)
     count_message(coverage, message);
   };
   for (std::size_t left = 2 + dice_.below(3); left > 0; --left) add_device(nullptr);
+  for (std::size_t left = dice_.below(3); left > 0; --left)
+    web_clients_.emplace_back(chronicle_, room_);
 }
 
 void World::run() {
   suffer_chaos();
   heal();
+  check_web_clients();
   work_offline_as_a_group();
   check_presence();
 }
@@ -63,6 +66,7 @@ void World::suffer_chaos() {
   for (int count = 0; count < chaos_steps; ++count) {
     network_.pass_time(WallTime(dice_.between(1, 20'000)));
     step();
+    if (!web_clients_.empty() && dice_.one_in(6)) browse();
     check_link_errors();
   }
 }
@@ -232,12 +236,24 @@ void World::add_device(CheckedDevice* original) {
   if (original != nullptr) ++chronicle_.coverage["copied folder"];
 }
 
+void World::browse() {
+  for (const tldraw::Delivery& delivery : room_.take_deliveries()) {
+    for (CheckedWebClient& client : web_clients_) client.take(delivery);
+  }
+  dice_.pick(web_clients_).act(dice_, SteadyTime(network_.now()));
+}
+
+void World::hang_up_web_clients() {
+  for (CheckedWebClient& client : web_clients_) client.hang_up(SteadyTime(network_.now()));
+}
+
 void World::befall_room() {
   const std::size_t roll = dice_.below(5);
   if (roll < 2) {
     room_.put(random_record(dice_));
   } else if (roll < 4) {
     network_.isolate(room_);
+    hang_up_web_clients();
     room_.crash_and_restart(dice_.replica(), network_.now());
   } else {
     room_.back_up();
@@ -245,6 +261,7 @@ void World::befall_room() {
 }
 
 void World::restore_room() {
+  hang_up_web_clients();
   network_.isolate(room_);
   if (dice_.one_in(2)) room_.clock_error -= std::chrono::hours(1);  // Its machine is set back too.
   room_.restore(dice_.replica(), network_.now());
@@ -353,6 +370,22 @@ void World::check_presence() {
     require(std::ranges::equal(seen, std::views::iota(std::int64_t{0}, std::ssize(devices_))),
             "presence is not that of the live devices");
   }
+}
+
+void World::check_web_clients() {
+  hang_up_web_clients();
+  for (CheckedWebClient& client : web_clients_) {
+    client.connect(SteadyTime(network_.now()));
+    network_.flush(room_);
+    for (const tldraw::Delivery& delivery : room_.take_deliveries()) client.take(delivery);
+    client.read_all();
+    require(client.equals_room(), "G2: a web client differs from the room");
+    client.hang_up(SteadyTime(network_.now()));
+  }
+  // The first to connect has given the room its schema.
+  settle([this] {
+    for (const auto& device : devices_) network_.link(*device, room_);
+  });
 }
 
 Host& World::any_host() {

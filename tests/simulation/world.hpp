@@ -2,6 +2,7 @@
 
 #include "tests/simulation/checked_device.hpp"
 #include "tests/simulation/checked_room.hpp"
+#include "tests/simulation/checked_web_client.hpp"
 #include "tests/simulation/dice.hpp"
 #include "tests/simulation/network.hpp"
 
@@ -33,6 +34,8 @@ class World {
   void carry_as_a_reader();
   void partition();
   void add_device(CheckedDevice* original);
+  void browse();
+  void hang_up_web_clients();
   void befall_room();
   void restore_room();
 
@@ -41,6 +44,7 @@ class World {
   /// Returns whether any link has closed by itself.
   bool check_link_errors();
   void check_all_equal_room();
+  void check_web_clients();
   void check_presence();
 
   CheckedDevice& any_device() { return *dice_.pick(devices_); }
@@ -56,6 +60,7 @@ class World {
   Network network_;
   CheckedRoom room_;
   std::vector<std::unique_ptr<CheckedDevice>> devices_;
+  std::vector<CheckedWebClient> web_clients_;
   std::vector<std::string> saved_documents_;
   /// While it is not empty, no link crosses between these hosts and the rest.
   std::vector<const Host*> cut_off_;

@@ -189,6 +189,17 @@ inline constexpr std::chrono::milliseconds lan_handshake_time{3'000};
 /// the halves of a network that was split find each other.
 inline constexpr std::chrono::seconds announcement_lifetime{10};
 
+// tldraw's web clients.
+
+/// One message, whole or in chunks, is parsed in memory. It has room for the largest push.
+inline constexpr std::size_t web_message_bytes = transaction_bytes + 4 * mib;
+/// A client is owed each patch. With this much waiting it is closed, and returns for a delta.
+inline constexpr std::size_t web_backlog_bytes = 32 * mib;
+/// Their presence travels as patches, and lists every selected shape, so it may be larger.
+inline constexpr std::size_t web_presence_bytes = 1 * mib;
+/// Presence outlives its socket by this long, so that a reconnect does not make a cursor blink.
+inline constexpr std::chrono::milliseconds web_presence_grace{5'000};
+
 // Stores.
 
 /// Phones refuse a large map, so it starts at this size and grows by multiples of it.

@@ -2,14 +2,14 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
+#include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include <ferry/records_diff.hpp>
 #include <ferry/shared.hpp>
-#include <map>
-#include <string>
-#include <vector>
 
 namespace ferry {
 

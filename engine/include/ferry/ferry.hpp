@@ -11,4 +11,5 @@
 #include <ferry/record.hpp>
 #include <ferry/schema.hpp>
 #include <ferry/server.hpp>
+#include <ferry/tldraw.hpp>
 #include <ferry/version.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -8,7 +9,6 @@
 #include <ferry/linear_text.hpp>
 #include <ferry/shared_values.hpp>
 #include <ferry/value.hpp>
-#include <functional>
 
 namespace ferry {
 
