@@ -20,7 +20,7 @@ DeviceNode::DeviceNode(const Storage& storage, ReplicaId replica, SteadyTime now
       records_(tables(), replica, tuning.retention),
       linear_(tables(), replica, tuning.retention.linear_history_bytes, records_.refusals()),
       history_(tuning.undo_depth, records_.schema(),
-               [this](const MakeEdit& make) { return apply(make, travel_time_); }) {
+               [this](const MakeEdit& make) { return apply_travel(make); }) {
   presence().succeed(past_presence_->replicas, now);
 }
 
@@ -47,6 +47,17 @@ History::Dots DeviceNode::apply(const MakeEdit& make, WallTime now) {
   transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
            [&](rebase::Edit& edit) { dot = commit(edit, now); });
   return {dot, linear_.last_dot()};
+}
+
+History::Dots DeviceNode::apply_travel(const MakeEdit& make) {
+  const auto withdraw_or_commit = [this](rebase::Edit& edit) {
+    const rebase::PushPtr push = records_.withdraw(edit, user(), travel_time_);
+    if (push) offer(*push);
+    if (!push) commit(edit, travel_time_);
+  };
+  transact([this](std::string_view id) { return records_.view().get(id); }, make, travel_time_,
+           withdraw_or_commit);
+  return {.linear = linear_.last_dot()};
 }
 
 Dot DeviceNode::commit(rebase::Edit& edit, WallTime now) {

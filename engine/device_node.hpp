@@ -75,6 +75,8 @@ class DeviceNode final : public Node {
   Hello hello() override;
   void greet(Link& link, const Hello& hello, WallTime now) override;
   void part(LinkId id) override;
+  bool follows_keys() const override { return history_.has_held_keys(); }
+  void follow_keys(const SharedChanges& remote) override { history_.yield_to(remote); }
   void handle(Link& link, Message& message, WallTime now) override;
   bool feed_records(Link& link, std::vector<Message>& out) override;
   std::chrono::microseconds send_interval() const override { return {}; }
@@ -83,6 +85,7 @@ class DeviceNode final : public Node {
     return far_role == Role::room ? room_probe_ : peer_probe_;
   }
 
+  History::Dots apply_travel(const MakeEdit& make);
   History::Dots apply(const MakeEdit& make, WallTime now);
   Dot commit(rebase::Edit& edit, WallTime now);
   rebase::Interest interest();

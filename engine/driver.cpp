@@ -45,6 +45,7 @@ void Driver::detach(LinkId id) {
   const auto held = gate_.lock();
   links_.erase(id);
   node_.close_link(id);
+  wake();  // The others may have to hear that it has gone.
 }
 
 void Driver::detach_all(Role far_role) {

@@ -31,7 +31,7 @@ void History::ignore(const Stretch& stretch) {
   for (const rebase::RecordChange& change : stretch.records) records_.yield_to(change);
   for (const crdt::Deed& deed : stretch.shared) {
     if (const auto* write = std::get_if<crdt::KeyChange>(&deed.action))
-      forget_key(deed, write->key);
+      forget_key(deed.kind, deed.name, write->key);
   }
   for (const linear::Deed& deed : stretch.linear) {
     for (auto* chains : {&undo_chains_, &redo_chains_}) chains->yield_to(deed.name, {deed.splice});
@@ -56,8 +56,9 @@ void History::record(Stretch& stretch, Dots dots) {
   if (!stretch.linear.empty() && !redos_.empty()) recount();
   for (crdt::Deed& deed : stretch.shared) {
     const auto* write = std::get_if<crdt::KeyChange>(&deed.action);
+    has_held_keys_ |= write != nullptr;
     if (write != nullptr && write->replaces_others) {
-      forget_key(deed, write->key);
+      forget_key(deed.kind, deed.name, write->key);
       recount();
     }
     const std::size_t held = pending_.shared.bytes();
@@ -67,10 +68,10 @@ void History::record(Stretch& stretch, Dots dots) {
 }
 
 /// No step so far may restore this key.
-void History::forget_key(const crdt::Deed& deed, const std::string& key) {
+void History::forget_key(SharedKind kind, const std::string& name, const std::string& key) {
   for_each_entry([&](Entry& entry) {
     const std::size_t held = entry.shared.bytes();
-    entry.shared.forget_key(deed.kind, deed.name, key);
+    entry.shared.forget_key(kind, name, key);
     shared_bytes_ -= held - entry.shared.bytes();
   });
 }
@@ -88,6 +89,18 @@ void History::yield_to(const linear::Report& report) {
     for (const auto& [name, splices] : report.effects) {
       for (const linear::Applied& applied : splices) chains->yield_to(name, applied);
     }
+  }
+  if (bytes() != held) recount();
+}
+
+void History::yield_to(const SharedChanges& remote) {
+  if (!has_held_keys_) return;
+  const std::size_t held = bytes();
+  for (const auto& [name, updates] : remote.maps) {
+    for (const MapUpdate& update : updates) forget_key(SharedKind::map, name, update.key);
+  }
+  for (const auto& [name, updates] : remote.sets) {
+    for (const SetUpdate& update : updates) forget_key(SharedKind::set, name, pack(update.value));
   }
   if (bytes() != held) recount();
 }

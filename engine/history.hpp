@@ -40,6 +40,8 @@ class History {
   bool holds_records() const { return !records_.is_empty(); }
   void yield_to(std::span<const rebase::Disturbance> disturbances);
   void yield_to(const linear::Report& report);
+  bool has_held_keys() const { return has_held_keys_; }
+  void yield_to(const SharedChanges& remote);
 
   std::string mark(std::string id);
   void undo();
@@ -61,7 +63,7 @@ class History {
   bool is_empty(const Entry& entry) const;
   void record(Stretch& stretch, Dots dots);
   void ignore(const Stretch& stretch);
-  void forget_key(const crdt::Deed& deed, const std::string& key);
+  void forget_key(SharedKind kind, const std::string& name, const std::string& key);
   void stack_pending();
   static std::size_t top_step_of(const Stack& stack);
   std::optional<std::size_t> find_mark(std::string_view id) const;
@@ -93,6 +95,7 @@ class History {
   std::size_t steps_ = 0;  ///< The entries of `undos_` that are not marks.
   std::size_t shared_bytes_ = 0;
   std::uint64_t marks_made_ = 0;
+  bool has_held_keys_ = false;
 };
 
 }  // namespace ferry::engine

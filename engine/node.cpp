@@ -34,12 +34,15 @@ void Node::transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
 }
 
 crdt::Watch Node::watch(Step& step) const {
-  return {watching_.changes ? &step.change.shared : nullptr,
+  const bool is_followed = step.change.origin == Origin::remote && follows_keys();
+  return {watching_.changes || is_followed ? &step.change.shared : nullptr,
           watching_.updates ? &step.updates : nullptr};
 }
 
 void Node::announce(Step step, const linear::Effects& effects) {
   Change& change = step.change;
+  if (change.origin == Origin::remote) follow_keys(change.shared);
+  if (!watching_.changes) change.shared = {};
   for (const auto& [name, splices] : effects) {
     std::vector<TextSplice>& shown = change.linear[name];
     for (const linear::Applied& each : splices) {

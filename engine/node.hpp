@@ -137,6 +137,10 @@ class Node {
   virtual Hello hello() = 0;
   virtual void greet(Link& link, const Hello& hello, WallTime now) = 0;
   virtual void part(LinkId id) = 0;
+  /// Whether changes of maps and sets from elsewhere matter even with no listener, and those
+  /// changes.
+  virtual bool follows_keys() const { return false; }
+  virtual void follow_keys(const SharedChanges& /*remote*/) {}
   virtual void handle(Link& link, Message& message, WallTime now) = 0;
   /// Adds the records that the far end lacks, or the first part of them. Returns whether that was
   /// all.

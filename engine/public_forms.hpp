@@ -39,7 +39,7 @@ inline bool trim_for_listeners(Change& change) {
   change.records.added.erase(id);
   change.records.updated.erase(id);
   change.records.removed.erase(id);
-  return !change.records.empty() || !change.shared.empty();
+  return !change.records.empty() || !change.shared.empty() || !change.linear.empty();
 }
 
 inline Confirmed to_confirmed(rebase::Standing standing) {

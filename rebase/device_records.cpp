@@ -14,6 +14,27 @@ bool can_replace(const Push& earlier, const Request& later, SchemaVersion versio
          later.guards.empty() && set_same_paths(earlier.request.diff, later.diff);
 }
 
+// A copy of an open folder can spread a push that its author then withdraws. Whoever holds both
+// that and the push which stands in for it must show what the author does.
+
+bool withdraws(const Push& later, const Push& earlier) {
+  return later.request.diff.empty() && later.dot.replica == earlier.dot.replica &&
+         later.after < earlier.dot.counter && earlier.dot.counter < later.dot.counter;
+}
+
+bool is_withdrawn(const Push& push, PendingPushes& pending) {
+  return std::ranges::any_of(pending.in_order(),
+                             [&](const auto& held) { return withdraws(*held.second.push, push); });
+}
+
+void drop_withdrawn(const Push& stand_in, PendingPushes& pending, RebasePass& pass) {
+  for (const PendingPush& held : pending.through(stand_in.dot)) {
+    if (!withdraws(stand_in, *held.push)) continue;
+    for (const RecordOp& op : held.push->request.diff) pass.touch(op.id, true);
+    pending.erase(*held.push);
+  }
+}
+
 [[noreturn]] void refuse_other_history() {
   fail(ErrorCode::network,
        "the other side's state does not continue the history that is held here");
@@ -95,6 +116,8 @@ PushPtr DeviceRecords::push(Edit& edit, std::string author, WallTime now) {
 
 void DeviceRecords::share(const Push& push) {
   if (push.dot == last_dot_) squashable_.reset();
+  if (push.dot.replica == last_dot_.replica)
+    last_shared_ = std::max(last_shared_, push.dot.counter);
 }
 
 Verdicts DeviceRecords::verdicts(ReplicaId replica) {
@@ -118,9 +141,13 @@ News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> push
                             const Interest& interest) {
   return in_one_pass(interest, [&](RebasePass& pass, News& news) {
     if (snapshot != nullptr) install(*snapshot, pass, news);
+    VectorClock heads = pending_.heads();
     for (const PushPtr& push : pushes) {
       if (pending_.contains(push->dot)) continue;
       if (push->dot.counter <= confirmed_.decided(push->dot.replica)) continue;
+      if (heads.covers(push->dot) && is_withdrawn(*push, pending_)) continue;
+      heads.include(push->dot);
+      if (push->request.diff.empty()) drop_withdrawn(*push, pending_, pass);
       if (squashable_ && push->order() > squashable_->order()) squashable_.reset();
       pending_.insert({push, false});
       pass.add(*push);

@@ -31,6 +31,10 @@ class DeviceRecords {
   /// Applies an edit that was drafted on the view as it is now, unless the schema refuses it.
   /// Returns its push, or nullptr if it has nothing for the room.
   PushPtr commit(Edit& edit, std::string author, WallTime now);
+  /// If the edit does no more than take back the latest pushes, and those have not left the device,
+  /// it replaces them with one that does nothing. So they overwrite nobody's work on their way.
+  /// Returns nullptr, and changes nothing, otherwise.
+  PushPtr withdraw(const Edit& edit, std::string author, WallTime now);
   /// Drafts a refused request afresh.
   Edit redraft(const KeptRefusal& refusal);
 
@@ -51,6 +55,7 @@ class DeviceRecords {
   template <class Work>
   News in_one_pass(const Interest& interest, Work work);
   PushPtr push(Edit& edit, std::string author, WallTime now);
+  std::vector<PushPtr> unshared_pushes_on(const std::map<std::string, Value>& records);
   void migrate_outcomes();
   void migrate_locals(const CheckedSchema& old, const std::string& author, WallTime now);
   void take(const PackedRuling& packed, RebasePass& pass, std::vector<PendingPush>& decided);
@@ -71,6 +76,7 @@ class DeviceRecords {
   Clock first_push_clock_{};
   /// The latest push, while it is last in the view and has not left the device.
   PushPtr squashable_;
+  Counter last_shared_{};  ///< The latest of this replica's pushes that has left the device.
 };
 
 }  // namespace ferry::rebase

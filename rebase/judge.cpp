@@ -77,6 +77,10 @@ class Hearing {
     for (std::size_t at = 0; at < guarded_.size(); ++at) {
       auto breach = schema_.breach(push_.request.guards[at], push_.schema_version, guarded_[at]);
       if (breach) return breach;
+      if (hides_work(push_.request.guards[at], guarded_[at])) {
+        return in_quotes(push_.request.guards[at].id) +
+               " has been changed in fields that this version cannot see";
+      }
     }
     return std::nullopt;
   }
@@ -187,6 +191,15 @@ class Hearing {
   const RecordChange* find_change(std::string_view id) const {
     const auto found = std::ranges::lower_bound(changes_, id, std::less(), &RecordChange::id);
     return found != changes_.end() && found->id == id ? &*found : nullptr;
+  }
+
+  /// Whether an old app would remove a record on the strength of the part that it can see.
+  bool hides_work(const Guard& guard, const Value& record) const {
+    const RecordChange* change = is_old() && guard.path.empty() ? find_change(guard.id) : nullptr;
+    if (change == nullptr || !guard.value) return false;
+    const RecordOp& op = push_.request.diff[static_cast<std::size_t>(change - changes_.data())];
+    return op.kind == RecordOp::Kind::remove &&
+           !schema_.is_alike(schema_.up(*guard.value, push_.schema_version), record);
   }
 
   bool is_old() const { return schema_.is_behind(push_.schema_version); }

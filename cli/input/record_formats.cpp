@@ -137,7 +137,7 @@ class WholeFile {
     const Value& schema = wrapper["schema"];
     if (schema.is_null() || schema == Object()) return nullptr;
     if (!schema["sequences"].is_object() && !schema["recordVersions"].is_object()) {
-      refuse(joined(path, "schema"), "a tldraw schema needs \"sequences\" or \"recordVersions\"");
+      refuse(joined(path, "schema"), R"(a tldraw schema needs "sequences" or "recordVersions")");
     }
     return schema;
   }

@@ -41,7 +41,7 @@ constexpr std::array<WideEncoding, 4> wide_encodings = {{
 constexpr std::array<std::pair<std::string_view, std::string_view>, 3> other_formats = {{
     {"\x1F\x8B"sv, "it is compressed with gzip; unpack it first"},
     {"PK\x03\x04"sv, "it is a ZIP archive or an office document; save it as plain text"},
-    {"{\\rtf"sv, "it is rich text (RTF); save it as plain text"},
+    {R"({\rtf)"sv, "it is rich text (RTF); save it as plain text"},
 }};
 
 /// With no mark, the zeros around the first character give it away.

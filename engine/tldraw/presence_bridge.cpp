@@ -90,7 +90,7 @@ Value PresenceBridge::after_op(ClientId client, const Value& op) {
   return record.is_null() ? shown.record : labelled(std::move(record), shown.replica);
 }
 
-RecordChange PresenceBridge::show(ClientId client, Value record, SteadyTime now) {
+RecordChange PresenceBridge::show(ClientId client, const Value& record, SteadyTime now) {
   Shown& shown = shown_by(client);
   RecordChange change{presence_id(shown.replica), std::exchange(shown.record, record), record};
   if (change.before != change.after) tell_devices(shown, now);

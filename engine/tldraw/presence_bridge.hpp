@@ -24,7 +24,7 @@ class PresenceBridge {
   /// What a client would show after a push's presence op. Throws a `Rejection` if that is bad.
   Value after_op(ClientId client, const Value& op);
   /// Shows that, and returns the change.
-  rebase::RecordChange show(ClientId client, Value record, SteadyTime now);
+  rebase::RecordChange show(ClientId client, const Value& record, SteadyTime now);
 
   /// These two return what web clients have yet to be told.
   std::vector<rebase::RecordChange> tick(SteadyTime now);

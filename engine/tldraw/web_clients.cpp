@@ -19,6 +19,7 @@ using rebase::RecordChange;
 
 std::vector<RecordChange> changes_in(const RecordsDiff& diff) {
   std::vector<RecordChange> changes;
+  changes.reserve(diff.added.size() + diff.updated.size() + diff.removed.size());
   for (const auto& [id, record] : diff.added) changes.push_back({id, nullptr, record});
   for (const auto& [id, update] : diff.updated) changes.push_back({id, update.from, update.to});
   for (const auto& [id, record] : diff.removed) changes.push_back({id, record, nullptr});
@@ -157,7 +158,8 @@ rebase::NetworkDiff WebClients::rule_on(const Client& client, const Value& diff)
   rebase::Push push{.author = client.visitor.user,
                     .request = {board_diff(changes_asked(diff, lookup), appends)}};
   if (push.request.diff.empty()) return {};
-  push.bytes = or_reject(CloseReason::invalid_record, [&] { return packed_size(push.request); });
+  push.bytes =
+      or_reject(CloseReason::invalid_record, [&] { return require_request_size(push.request); });
 
   rebase::Judgement judgement = rule_on_(push);
   if (judgement.ruling.outcome == Outcome::discard && judgement.ruling.reason == Reason::invalid) {
@@ -192,7 +194,8 @@ void WebClients::keep_schema(const Value& schema) {
   rebase::Draft draft([this](std::string_view id) { return records_.confirmed().record(id); });
   or_reject(CloseReason::unknown_error,
             [&] { draft.put({{"id", schema_id}, {"schema", schema}}); });
-  records_.commit(std::move(draft).finish());
+  rebase::Edit edit = std::move(draft).finish();
+  records_.commit(edit);
   dismiss_other_schemas();
 }
 

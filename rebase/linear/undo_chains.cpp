@@ -1,5 +1,6 @@
 #include "rebase/linear/undo_chains.hpp"
 
+#include <algorithm>
 #include <ranges>
 
 namespace ferry::linear {
@@ -8,6 +9,19 @@ namespace {
 std::size_t bytes_of(const Splice& splice) {
   constexpr std::size_t link_bytes = 128;
   return link_bytes + splice.removed.size() + splice.inserted.size();
+}
+
+/// Moves both runs of extents past each other, or if any two overlap moves none.
+bool pass_all(std::deque<Extent>& others, auto own) {
+  std::deque<Extent> moved = others;
+  std::vector<Extent> passed(own.begin(), own.end());
+  for (Extent& extent : passed) {
+    if (!std::ranges::all_of(moved, [&](Extent& other) { return pass(other, extent, true); }))
+      return false;
+  }
+  others = std::move(moved);
+  std::ranges::copy(passed, own.begin());
+  return true;
 }
 
 }  // namespace
@@ -27,13 +41,19 @@ void UndoChains::yield_to(const std::string& name, const Applied& applied) {
     unlist(name, chain.back());
     chain.pop_back();
   } else {
-    Extent other = extent_of(applied.splice);
-    for (Link& link : std::views::reverse(chain)) {
-      if (pass(other, link.extent, true)) continue;
-      // That splice stands for good, so to those before it, it is a part of the other edit.
-      other = Extent{link.extent.at, link.extent.inserted, link.extent.removed}.with(other);
-      unlist(name, link);
-      link.step = {};
+    std::deque<Extent> others{extent_of(applied.splice)};
+    for (auto first = chain.rbegin(); first != chain.rend();) {
+      const auto is_earlier = [step = first->step](const Link& link) { return link.step != step; };
+      const std::ranges::subrange links(first, std::find_if(first, chain.rend(), is_earlier));
+      first = links.end();
+      if (pass_all(others, links | std::views::transform(&Link::extent))) continue;
+      // Half a step would be a text that nobody wrote. So it stands for good, and the steps before
+      // it must pass it as they do the other edit.
+      for (Link& link : links) {
+        others.push_front({link.extent.at, link.extent.inserted, link.extent.removed});
+        unlist(name, link);
+        link.step = {};
+      }
     }
     std::erase_if(chain, [](const Link& link) { return link.step == rebase::StepId{}; });
   }

@@ -8,7 +8,7 @@
 namespace ferry::linear {
 
 /// One stack of an undo history: for each text, the splices that lead from it back through the
-/// stack's steps. Other edits move them, and one that overlaps a splice takes that splice away.
+/// stack's steps. Other edits move them, and one that overlaps a splice takes its step away.
 class UndoChains {
  public:
   bool holds(rebase::StepId step) const { return names_.contains(step); }

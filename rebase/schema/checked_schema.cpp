@@ -31,6 +31,38 @@ void migrate(Value& record, SchemaVersion to, const std::function<void(Object&)>
        migrated.error().message);
 }
 
+/// Follows each default that a step adds to where its field ends up, and checks it there.
+void check_added_defaults(const Schema& schema, const SchemaPart& file) {
+  const std::vector<SchemaPart> parts = file["migrations"].items();
+  std::multimap<std::uint64_t, std::size_t> in_order;
+  for (std::size_t at = 0; at < parts.size(); ++at) in_order.emplace(schema.migrations[at].to, at);
+
+  std::map<std::string, std::map<std::string, SchemaPart>> added;
+  for (const auto& [to, at] : in_order) {
+    auto& defaults = added[schema.migrations[at].type];
+    for (const SchemaPart& step : parts[at]["steps"].items()) {
+      if (step.has("add") && step.has("default"))
+        defaults.emplace(step["add"].text(), step["default"]);
+      if (step.has("drop")) defaults.erase(step["drop"].text());
+      const auto renamed = step.has("rename") ? defaults.extract(step["rename"].text())
+                                              : decltype(defaults.extract(""))();
+      if (renamed) defaults.emplace(step["to"].text(), renamed.mapped());
+    }
+    if (schema.migrations[at].up) defaults.clear();  // There is no telling what it makes of them.
+  }
+  for (const auto& [type, defaults] : added) {
+    for (const auto& [key, json] : defaults) {
+      const Value& property = schema.types.at(type).shape["properties"][key];
+      if (property.is_null()) continue;
+      const Shape shape{SchemaPart(property)};
+      Value value = json.value();
+      shape.fill(value);
+      if (const auto flaw = shape.find_flaw(value))
+        json.refuse(in_quotes(key) + " " + flaw->message);
+    }
+  }
+}
+
 }  // namespace
 
 CheckedSchema::CheckedSchema(const Schema& schema)
@@ -46,6 +78,7 @@ CheckedSchema::CheckedSchema(const Schema& schema)
   }
   for (auto& [name, stages] : stages_) std::ranges::stable_sort(stages, {}, &Stage::to);
   find_oldest(schema.migrations, file["migrations"]);
+  check_added_defaults(schema, file);
 }
 
 void CheckedSchema::add_type(const std::string& name, const RecordType& given,
@@ -106,7 +139,7 @@ void CheckedSchema::require_reach(SchemaVersion other, std::string_view what) co
 }
 
 const CheckedSchema::Type* CheckedSchema::type_of(std::string_view id) const {
-  if (types_.empty()) return nullptr;
+  if (types_.empty() || id == tldraw::schema_id) return nullptr;
   const auto found = types_.find(type_name(id));
   return found == types_.end() ? nullptr : &found->second;
 }
@@ -122,10 +155,10 @@ Value CheckedSchema::with_defaults(Value record) const {
 }
 
 Value CheckedSchema::validated(Value record) const {
-  if (!exists() || record.is_null()) return record;
+  if (!exists() || record.is_null() || id_of(record) == tldraw::schema_id) return record;
   const std::string id = id_of(record);
   const Type* type = type_of(id);
-  if (type == nullptr && id == tldraw::schema_id) return record;
+
   if (type == nullptr) {
     fail(ErrorCode::invalid, "{} is invalid: the schema has no type {}", in_quotes(id),
          in_quotes(type_name(id)));

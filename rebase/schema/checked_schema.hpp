@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 #include "core/ids.hpp"
 #include "rebase/guard.hpp"

@@ -99,7 +99,7 @@ TEST_CASE_METHOD(DishonestReader,
 
 TEST_CASE_METHOD(DishonestReader, "a reader cannot slip in shared data or a term") {
   edit(ada, [](engine::Draft& draft) {
-    engine::run_transaction(draft, &draft.shared(),
+    engine::run_transaction(draft, &draft,
                             [](Transaction& tx) { tx.text("notes").insert(0, "x"); });
   });
   const auto messages = crdt::updates_since(ada.node().shared(), {});

@@ -107,14 +107,14 @@ TEST_CASE("rpc links peers, and tells a subscriber of each change") {
 
   ada.put(R"({"id": "a:1", "n": 1})");
   CHECK(ada.notification("change") == json(R"({"origin": "local", "updated": {}, "removed": {},
-      "shared": [], "added": {"a:1": {"id": "a:1", "n": 1}}})"));
+      "shared": [], "linear": {}, "added": {"a:1": {"id": "a:1", "n": 1}}})"));
   ben.link_to(ada);
   while (ada.notification("status")["peers"] != 1) {
   }
   ben.put(R"({"id": "a:1", "n": 2})");
   CHECK(ada.notification("change") == json(R"({"origin": "remote", "added": {}, "removed": {},
       "updated": {"a:1": {"from": {"id": "a:1", "n": 1}, "to": {"id": "a:1", "n": 2}}},
-      "shared": []})"));
+      "shared": [], "linear": {}})"));
   ben.transact(R"([{"op": "remove", "id": "a:1"}])");
   CHECK(ada.notification("change")["removed"] == json(R"({"a:1": {"id": "a:1", "n": 2}})"));
 

@@ -77,7 +77,8 @@ TEST_CASE("rpc tells of a transaction on records and shared data in one change")
                    {"op": "list.splice", "name": "x", "at": 2, "remove": 1},
                    {"op": "map.set", "name": "x", "key": "kept", "value": 5}])");
   CHECK(rpc.notification("change") == json(R"({
-      "origin": "local", "added": {"a:1": {"id": "a:1"}}, "updated": {}, "removed": {}, "shared": [
+      "origin": "local", "added": {"a:1": {"id": "a:1"}}, "updated": {}, "removed": {},
+      "linear": {}, "shared": [
         {"op": "text.splice", "name": "x", "at": 1, "at_utf8": 2, "at_utf16": 1,
          "remove": 2, "removed": "🚢 ", "insert": ""},
         {"op": "list.splice", "name": "x", "at": 2, "remove": 1, "removed": [3], "insert": []},
@@ -98,8 +99,8 @@ TEST_CASE("rpc changes nothing when a transaction on shared data fails") {
     ops.push_back(json(op));
     return rpc.error_of("transact", to_json({{"ops", ops}}));
   };
-  check_failed(error_with(R"({"op": "text.splice", "name": "x", "at": 4})"), "invalid",
-               "ops[7]: the offset 4 is out of range");
+  check_failed(error_with(R"({"op": "text.splice", "name": "x", "at": 4, "insert": "x"})"),
+               "invalid", "ops[7]: the offset 4 is out of range");
   check_failed(error_with(R"({"op": "list.splice", "name": "x", "at": 1, "remove": 2})"), "invalid",
                "out of range");
   check_failed(error_with(R"({"op": "expect", "id": "a:2", "path": ["n"], "value": 1})"),

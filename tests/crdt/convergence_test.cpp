@@ -1,3 +1,5 @@
+#include <array>
+
 #include "tests/crdt/replica.hpp"
 #include "tests/simulation/shared_model.hpp"
 #include "tests/support/checks.hpp"

@@ -37,7 +37,10 @@ void edit_as(Document& document, const Value& step, std::vector<HistoryMode> mod
   }
   const std::function<void(Transaction&, std::size_t)> enter = [&](Transaction& tx,
                                                                    std::size_t depth) {
-    if (depth < modes.size()) return tx.in_mode(modes[depth], [&] { enter(tx, depth + 1); });
+    if (depth < modes.size()) {
+      tx.in_mode(modes[depth], [&] { enter(tx, depth + 1); });
+      return;
+    }
     const std::string& name = step["id"].as_string();
     REQUIRE((step["op"] == "put" || step["op"] == "remove"));
     step["op"] == "put" ? tx.put(record_of(name, step["v"])) : tx.remove("r:" + name);

@@ -233,6 +233,16 @@ TEST_CASE_METHOD(Clause, "an undo that overlaps an edit on its way is refused") 
   CHECK(reasons(ada) == std::vector{Reason::conflict});
 }
 
+void splice_at_random(linear::Draft& draft, simulation::Dice& dice) {
+  for (std::size_t left = 1 + dice.below(3); left > 0; --left) {
+    const std::size_t size = draft.text("dose").size();
+    const std::size_t at = dice.below(size + 1);
+    const std::size_t remove = dice.below(std::min<std::size_t>(size - at, 3) + 1);
+    const auto letter = static_cast<char>('A' + dice.below(26));
+    draft.splice("dose", at, remove, std::string(dice.below(3), letter));
+  }
+}
+
 TEST_CASE("undoing every linear edit restores the start, and redoing restores the end") {
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     simulation::Dice dice(seed);
@@ -245,14 +255,7 @@ TEST_CASE("undoing every linear edit restores the start, and redoing restores th
       if (roll == 2) ada.node().history().squash_to_mark("0");
       if (roll > 7) clause.travel(ada, roll > 8 ? &History::redo : &History::undo);
       if (roll > 6) continue;
-      clause.edit(ada, [&](engine::Draft& draft) {
-        for (std::size_t left = 1 + dice.below(3); left > 0; --left) {
-          const std::size_t size = draft.linear().text("dose").size();
-          const std::size_t at = dice.below(size + 1);
-          draft.linear().splice("dose", at, dice.below(std::min<std::size_t>(size - at, 3) + 1),
-                                std::string(dice.below(3), static_cast<char>('A' + count)));
-        }
-      });
+      clause.edit(ada, [&](engine::Draft& draft) { splice_at_random(draft.linear(), dice); });
     }
     while (ada.node().history().can_redo()) clause.travel(ada, &History::redo);
     const std::string end = Clause::text(ada);
@@ -297,6 +300,17 @@ TEST_CASE_METHOD(
   };
   sync_all();
   CHECK(text(room) == std::string(edits, 'a') + "take 5 mg a day" + std::string(edits, 'b'));
+}
+
+TEST_CASE_METHOD(Clause, "undo never takes back half of a step that another has overlapped") {
+  splice(ada, 15, 0, "!");
+  splice(ada, 5, 1, "500");
+  edit(ada, [](engine::Draft& draft) { draft.linear().splice("dose", 9, 2, "ug"); });
+  sync_all();
+  splice(bo, 5, 1, "4");
+  sync_all();
+  travel(ada, &History::undo);
+  CHECK(text(ada) == "take 400 ug a day");
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <array>
+
 #include "tests/engine/fixtures.hpp"
 
 namespace ferry::test {

@@ -24,6 +24,17 @@ void edit_at_random(Stage& stage, Device& device, Dice& dice) {
   });
 }
 
+void act_at_random(Stage& stage, Dice& dice) {
+  History& history = stage.ada.node().history();
+  const std::size_t roll = dice.below(20);
+  if (roll < 10) edit_at_random(stage, stage.ada, dice);
+  if (roll < 5) history.mark(std::to_string(roll));
+  if (roll == 10) history.squash_to_mark(std::to_string(dice.below(5)));
+  if (roll == 11) stage.sync(stage.ada, stage.room);
+  if (roll > 15)
+    stage.ada.node().travel(roll > 17 ? &History::redo : &History::undo, stage.network.now());
+}
+
 TEST_CASE("undoing everything restores the start, and redoing restores the end, for every type") {
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
     INFO("seed " << seed);
@@ -32,20 +43,13 @@ TEST_CASE("undoing everything restores the start, and redoing restores the end, 
     for (int count = 0; count < 10; ++count) edit_at_random(stage, stage.bo, dice);
     stage.sync(stage.bo, stage.room);
     stage.sync(stage.ada, stage.room);
-    History& history = stage.ada.node().history();
+    const History& history = stage.ada.node().history();
     const auto travel = [&](void (History::*move)()) {
       stage.ada.node().travel(move, stage.network.now());
     };
 
     const auto start = everything_on(stage.ada);
-    for (int count = 0; count < 60; ++count) {
-      const std::size_t roll = dice.below(20);
-      if (roll < 10) edit_at_random(stage, stage.ada, dice);
-      if (roll < 5) history.mark(std::to_string(roll));
-      if (roll == 10) history.squash_to_mark(std::to_string(dice.below(5)));
-      if (roll == 11) stage.sync(stage.ada, stage.room);
-      if (roll > 15) travel(roll > 17 ? &History::redo : &History::undo);
-    }
+    for (int count = 0; count < 60; ++count) act_at_random(stage, dice);
     while (history.can_redo()) travel(&History::redo);
     const auto end = everything_on(stage.ada);
     for (int lap = 0; lap < 2; ++lap) {

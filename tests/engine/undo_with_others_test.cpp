@@ -108,6 +108,7 @@ TEST_CASE_METHOD(Scene, "undoing a claim that the room refuses cannot erase the 
   };
   step("y", 1);
   step(claim("ada"));
+  sync(ada, cy);  // So that an undo cannot simply withdraw it.
   edit(bo, claim("bo"));
   sync(bo, room);
   SECTION("before she knows") { undo(); }
@@ -186,6 +187,28 @@ TEST_CASE_METHOD(Scene, "undo in a set and a counter leaves another's part") {
   undo_after(add, GENERATE(true, false));
   CHECK(shared(SharedKind::set) == json(R"(["red"])"));
   CHECK(shared(SharedKind::counter) == 2);
+}
+
+TEST_CASE_METHOD(Scene,
+                 "edits that are undone before they leave the device overwrite nobody's work") {
+  step("x", 1);
+  step([](rebase::Draft& draft) { draft.put({{"id", "r:2"}}); });
+  step([](rebase::Draft& draft) { draft.remove("r:1"); });
+  for (int count = 0; count < 3; ++count) undo();
+  assign(bo, "r:1", "x", 5);
+  put(bo, R"({"id": "r:2", "note": "mine"})");
+  sync_all();
+  CHECK(view(ada) == json(R"([{"id": "r:1", "x": 5, "y": 0}, {"id": "r:2", "note": "mine"}])"));
+  CHECK(refusals(ada).empty());
+}
+
+TEST_CASE_METHOD(Scene, "undo does not restore a key that another has written and erased since") {
+  step(writing(0));
+  step(writing(std::nullopt));
+  sync_all();
+  edit(bo, writing(7));
+  undo_after(writing(std::nullopt), true);
+  CHECK(shared(SharedKind::map) == Object());
 }
 
 }  // namespace

@@ -80,6 +80,9 @@ test(
       '127.0.0.1:0',
       '--port',
       '0',
+      '--',
+      '--schema',
+      resolve(example, '../schema.json'),
     ]);
     const pageUrl = (await runner.readLine()).split(' ').at(-1);
     const room = (await runner.readLine()).split(' ').at(-1);

@@ -77,7 +77,7 @@ struct Session {
     std::deque<std::vector<Edit>> from_server;
   };
 
-  void submit(Client& client, const Value& expected) {
+  static void submit(Client& client, const Value& expected) {
     Value sent;
     if (client.outbox.sent < client.copy.undecided.size()) {
       const auto& [backtrack, change] =

@@ -88,6 +88,11 @@ TEST_CASE("a bad schema file is refused with the place") {
   refused(with_step(R"({"rename": "a"})"), R"(steps[0]: it needs "to")");
   refused(with_step(R"({"add": "a", "drop": "b"})"), "steps[0].drop");
   refused(with_step(R"({"drop": "id"})"), "steps[0].drop: this field cannot change");
+  refused(
+      parse_schema(R"({"version": 3, "types": {"task": {"properties": {"b": {"type": "boolean"}}}},
+    "migrations": [{"to": 3, "type": "task", "steps": [{"rename": "a", "to": "b"}]},
+                   {"to": 2, "type": "task", "steps": [{"add": "a", "default": "no"}]}]})"),
+      R"(migrations[1].steps[0].default: "b" must be of the type boolean)");
   check_error(parse_schema(std::string(limits::schema_bytes + 1, ' ')), ErrorCode::too_large,
               "schema");
 
@@ -185,6 +190,17 @@ TEST_CASE("a guard is not failed by a default, nor one on a whole record by an e
   CHECK_FALSE(holds({"task:1", {"rank"}}, R"({"id": "task:1", "rank": 6})"));
   CHECK_FALSE(holds({"task:1", {"folded"}, false}, R"({"id": "task:1", "folded": true})"));
   CHECK_FALSE(holds({"task:1"}, R"({"id": "task:1", "rank": 5})"));
+}
+
+TEST_CASE("an old app's guard does not let it remove work that it cannot see") {
+  const bool is_done = GENERATE(true, false);
+  const auto undo_making = [](rebase::Draft& draft) {
+    draft.expect({"task:1", {}, draft.get("task:1")});
+    draft.remove("task:1");
+  };
+  const Value record = {{"id", "task:1"}, {"title", "Pump"}, {"done", is_done}, {"rank", 5}};
+  CHECK(judge_at_1(record, undo_making).ruling.outcome ==
+        (is_done ? Outcome::discard : Outcome::commit));
 }
 
 }  // namespace

@@ -73,9 +73,10 @@ void CheckedDevice::travel(const std::function<void(engine::History&)>& move, Wa
   check_step(Origin::local);
   for (const auto& [dot, pending] : now_.pending) {
     if (before.pending.contains(dot)) continue;
-    require(!pending.push->request.guards.empty(), "an undo has no guards");
+    const rebase::Request& request = pending.push->request;
+    require(request.diff.empty() || !request.guards.empty(), "an undo has no guards");
     note_push(dot);
-    ++chronicle_.coverage["undo of records"];
+    ++chronicle_.coverage[request.diff.empty() ? "withdrawn push" : "undo of records"];
   }
 }
 
@@ -102,9 +103,11 @@ void CheckedDevice::note_push(Dot dot) {
   for (const auto& [other, pending] : now_.pending) {
     if (other != dot) built_on.push_back(other);
   }
-  if (successor(now_.pending.at(dot).push->after) == dot.counter) return;
-  chronicle_.squashed.insert({dot.replica, Counter{raw(dot.counter) - 1}});
-  ++chronicle_.coverage["squash"];
+  for (Counter skipped = successor(now_.pending.at(dot).push->after); skipped < dot.counter;
+       skipped = successor(skipped)) {
+    chronicle_.squashed.insert({dot.replica, skipped});
+    ++chronicle_.coverage["squash"];
+  }
 }
 
 void CheckedDevice::receive(engine::LinkId link, engine::Message message, WallTime now) {
@@ -228,6 +231,10 @@ void CheckedDevice::check_view(const State& state) {
 void CheckedDevice::check_authors_told(const State& before, const std::vector<Refusal>& told) {
   for (const auto& [dot, pending] : before.pending) {
     if (now_.pending.contains(dot)) continue;
+    if (dot.counter > records().confirmed().decided(dot.replica) &&
+        chronicle_.squashed.contains(dot)) {
+      continue;  // Its author has withdrawn it.
+    }
     const auto& outcomes = chronicle_.history.at(now_.position)->outcomes;
     require(outcomes.contains(dot), "G5: a push vanished with no ruling");
     if (!pending.is_own) continue;

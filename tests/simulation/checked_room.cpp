@@ -98,10 +98,10 @@ void CheckedRoom::put(const Value& record) {
 }
 
 tldraw::ClientId CheckedRoom::connect_web_client(std::int64_t last_clock, SteadyTime now) {
-  const Value schema = {{"sequences", Object()}};
+  const Value versions = {{"sequences", Object()}};
   const std::string id(tldraw::schema_id);
   if (Records next = ledger_.records;
-      next.emplace(id, Value{{"id", id}, {"schema", schema}}).second) {
+      next.emplace(id, Value{{"id", id}, {"schema", versions}}).second) {
     ledger_.commit(std::move(next), ++last_serial_);
   }
   const tldraw::ClientId client = last_web_client_ = successor(last_web_client_);
@@ -110,7 +110,7 @@ tldraw::ClientId CheckedRoom::connect_web_client(std::int64_t last_clock, Steady
                        to_json({{"type", "connect"},
                                 {"protocolVersion", 8},
                                 {"lastServerClock", last_clock},
-                                {"schema", schema}}),
+                                {"schema", versions}}),
                        now);
   check_against_ledger();
   return client;
@@ -118,7 +118,11 @@ tldraw::ClientId CheckedRoom::connect_web_client(std::int64_t last_clock, Steady
 
 void CheckedRoom::push_from_web(tldraw::ClientId client, const rebase::NetworkDiff& diff,
                                 SteadyTime now) {
-  ledger_.rule_on_web_push(diff, has_rule_, ++last_serial_);
+  // tldraw's notation has no patch that creates its object.
+  rebase::NetworkDiff as_sent = diff;
+  for (rebase::RecordOp& op : as_sent)
+    op.fields = rebase::to_object_diff(rebase::to_value(op.fields));
+  ledger_.rule_on_web_push(std::move(as_sent), has_rule_, ++last_serial_);
   node().web().receive(client, to_json({{"type", "push"}, {"diff", rebase::to_value(diff)}}), now);
   check_against_ledger();
 }

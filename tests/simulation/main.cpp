@@ -49,7 +49,8 @@ constexpr std::array paths = {"altered",
                               "upgrade with pending pushes",
                               "web client given a delta",
                               "web client wiped",
-                              "web push rebased"};
+                              "web push rebased",
+                              "withdrawn push"};
 
 bool parse(std::string_view text, std::uint64_t& number) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);

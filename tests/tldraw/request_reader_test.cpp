@@ -39,7 +39,8 @@ TEST_CASE("a bad frame is refused with its cause") {
   }));
   RequestReader reader;
   reader.read(first);
-  check_fails([&, frame = second] { reader.read(frame); }, ErrorCode::invalid, words);
+  const std::string_view frame = second;
+  check_fails([&] { reader.read(frame); }, ErrorCode::invalid, words);
 }
 
 TEST_CASE("chunks cannot add up to more than the limit") {

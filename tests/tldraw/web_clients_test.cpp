@@ -67,7 +67,7 @@ TEST_CASE_METHOD(WebStage, "a web client cannot send devices what they would ref
   push(client, put_box);
   std::string nested = R"(["put", 1])";
   for (std::size_t level = 0; level < limits::depth; ++level)
-    nested = R"(["patch", {"a": )" + nested + "}]";
+    nested.insert(0, R"(["patch", {"a": )").append("}]");
   const std::string idle_patch =
       R"({"shape:1": ["patch", {"x": ["put", 1], "a": )" + nested + "}]}";
   CHECK(push(client, idle_patch)["rebaseWithDiff"] ==
