@@ -14,6 +14,27 @@ namespace {
 constexpr Term last_foreign_term{std::uint64_t{1} << 52U};
 constexpr std::uint64_t salt_range = std::uint64_t{1} << 20U;
 
+void require_not_newer(const Push& push, const CheckedSchema& schema) {
+  if (!schema.exists() || push.schema_version <= schema.version()) return;
+  fail(ErrorCode::schema_too_new, "a push at schema version {} is too new for the room's {}",
+       raw(push.schema_version), raw(schema.version()));
+}
+
+/// What to record of a push that was not committed, and of any gap since the last `decided` one.
+std::vector<RefusalNote> notes_on(const Push& push, Counter decided, const Judgement& judgement) {
+  std::vector<RefusalNote> notes;
+  if (push.after > decided) {
+    notes.push_back(
+        {{push.dot.replica, push.after},
+         decided,
+         {Outcome::discard, Reason::room_reset, "the room was restored, and lost this edit"}});
+  }
+  if (judgement.ruling.outcome != Outcome::commit) {
+    notes.push_back({push.dot, std::max(push.after, decided), judgement.ruling, judgement.skipped});
+  }
+  return notes;
+}
+
 }  // namespace
 
 RoomRecords::RoomRecords(Tables& tables, SchemaPtr schema, Retention retention, WallTime now,
@@ -66,10 +87,7 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
   StringMap<std::size_t> sizes;
   tables_.all_or_nothing([&] {
     for (const PushPtr& push : pushes) {
-      if (schema_->exists() && push->schema_version > schema_->version()) {
-        fail(ErrorCode::schema_too_new, "a push at schema version {} is too new for the room's {}",
-             raw(push->schema_version), raw(schema_->version()));
-      }
+      require_not_newer(*push, *schema_);
       const Counter decided = confirmed_.decided(push->dot.replica);
       if (push->dot.counter <= decided) continue;
       if (is_unwatched && push->after == decided && commit_in_place(*push, sizes)) continue;
@@ -77,18 +95,8 @@ void RoomRecords::rule_on(std::span<const PushPtr> pushes, const RuleHook& rule,
 
       Judgement judgement =
           refusal ? Judgement{.ruling = *refusal} : judge(*push, lookup, rule, *schema_);
-      RulingEntry entry{push->dot, std::move(judgement.effect)};
-      if (push->after > decided) {
-        entry.refusals.push_back(
-            {{push->dot.replica, push->after},
-             decided,
-             {Outcome::discard, Reason::room_reset, "the room was restored, and lost this edit"}});
-      }
-      if (judgement.ruling.outcome != Outcome::commit) {
-        entry.refusals.push_back({push->dot, std::max(push->after, decided),
-                                  std::move(judgement.ruling), judgement.skipped});
-      }
-      take(entry, judgement.changes);
+      take({push->dot, std::move(judgement.effect), notes_on(*push, decided, judgement)},
+           judgement.changes);
       if (changes != nullptr) squash(*changes, to_records_diff(judgement.changes));
     }
     confirmed_.prune();

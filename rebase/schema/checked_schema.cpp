@@ -31,6 +31,16 @@ void migrate(Value& record, SchemaVersion to, const std::function<void(Object&)>
        migrated.error().message);
 }
 
+/// `defaults` are those that steps have added, by the name that their field has by now.
+void follow_step(const SchemaPart& step, std::map<std::string, SchemaPart>& defaults) {
+  if (step.has("add") && step.has("default")) defaults.emplace(step["add"].text(), step["default"]);
+  if (step.has("drop")) defaults.erase(step["drop"].text());
+  if (!step.has("rename")) return;
+  if (const auto renamed = defaults.extract(step["rename"].text())) {
+    defaults.emplace(step["to"].text(), renamed.mapped());
+  }
+}
+
 /// Follows each default that a step adds to where its field ends up, and checks it there.
 void check_added_defaults(const Schema& schema, const SchemaPart& file) {
   const std::vector<SchemaPart> parts = file["migrations"].items();
@@ -40,14 +50,7 @@ void check_added_defaults(const Schema& schema, const SchemaPart& file) {
   std::map<std::string, std::map<std::string, SchemaPart>> added;
   for (const auto& [to, at] : in_order) {
     auto& defaults = added[schema.migrations[at].type];
-    for (const SchemaPart& step : parts[at]["steps"].items()) {
-      if (step.has("add") && step.has("default"))
-        defaults.emplace(step["add"].text(), step["default"]);
-      if (step.has("drop")) defaults.erase(step["drop"].text());
-      const auto renamed = step.has("rename") ? defaults.extract(step["rename"].text())
-                                              : decltype(defaults.extract(""))();
-      if (renamed) defaults.emplace(step["to"].text(), renamed.mapped());
-    }
+    for (const SchemaPart& step : parts[at]["steps"].items()) follow_step(step, defaults);
     if (schema.migrations[at].up) defaults.clear();  // There is no telling what it makes of them.
   }
   for (const auto& [type, defaults] : added) {
