@@ -64,7 +64,7 @@ Delta ConfirmedState::rows_since(Position theirs) {
 
 Delta ConfirmedState::since_number(std::uint64_t number) {
   const auto theirs = terms_->position_numbered(number, head_->clock);
-  return theirs ? rows_since(*theirs) : snapshot();
+  return theirs && theirs->clock >= head_->tombstone_horizon ? delta_since(theirs) : snapshot();
 }
 
 Delta ConfirmedState::delta_since(std::optional<Position> from) {

@@ -23,7 +23,8 @@ Records board_of(Records records) {
 void CheckedWebClient::act(Dice& dice, SteadyTime now) {
   const std::size_t roll = dice.below(20);
   if (!socket_) {
-    connect(now);
+    // One that has been here stays away a while, so that a restored room can pass its clock.
+    if (clock_ < 0 || roll < 2) connect(now);
   } else if (roll < 1) {
     hang_up(now);
   } else if (roll < 3) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <ranges>
 
+#include <ferry/tldraw.hpp>
+
 #include "tests/simulation/random_edits.hpp"
 
 namespace ferry::simulation {
@@ -143,6 +145,7 @@ void World::edit(CheckedDevice& device, bool may_guard) {
   if (dice_.one_in(2)) device.node().history().mark(std::to_string(dice_.below(4)));
   if (device.view().empty() || !dice_.one_in(6)) return;
   const std::string id = device.view().begin()->first;
+  if (id == tldraw::schema_id) return;
   for (int x = 0; x < 3; ++x) {  // A drag.
     device.edit(
         [&](rebase::Draft& draft) {
@@ -372,7 +375,7 @@ void World::check_presence() {
   }
 }
 
-void World::check_web_clients() {
+void World::bring_back_web_clients() {
   hang_up_web_clients();
   for (CheckedWebClient& client : web_clients_) {
     client.connect(SteadyTime(network_.now()));
@@ -381,6 +384,20 @@ void World::check_web_clients() {
     client.read_all();
     require(client.equals_room(), "G2: a web client differs from the room");
     client.hang_up(SteadyTime(network_.now()));
+  }
+}
+
+void World::check_web_clients() {
+  bring_back_web_clients();
+  if (may_restore_ && !web_clients_.empty()) {
+    // Chance alone hardly ever has a room lose what only they saw, and then pass their clock.
+    network_.isolate(room_);
+    room_.back_up();
+    room_.put(random_record(dice_));
+    bring_back_web_clients();
+    restore_room();
+    for (std::size_t left = dice_.below(4); left > 0; --left) room_.put(random_record(dice_));
+    bring_back_web_clients();
   }
   // The first to connect has given the room its schema.
   settle([this] {

@@ -44,6 +44,7 @@ class World {
   /// Returns whether any link has closed by itself.
   bool check_link_errors();
   void check_all_equal_room();
+  void bring_back_web_clients();
   void check_web_clients();
   void check_presence();
 
