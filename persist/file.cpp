@@ -60,6 +60,14 @@ void File::sync() const {
   if (::fsync(descriptor_) != 0 && errno != EINVAL) fail_with_errno("sync", path_);
 }
 
+void File::allocate(std::uint64_t bytes) const {
+  do {
+    errno = ::posix_fallocate(descriptor_, 0, static_cast<off_t>(bytes));
+  } while (errno == EINTR);
+  // These two come from file systems that cannot promise blocks.
+  if (errno != 0 && errno != EINVAL && errno != EOPNOTSUPP) fail_with_errno("make room for", path_);
+}
+
 bool File::try_lock() {
   is_locked_ = ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0;
   if (!is_locked_ && errno != EWOULDBLOCK) fail_with_errno("lock", path_);

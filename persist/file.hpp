@@ -21,6 +21,8 @@ class File {
   /// Returns false if the file ends before `bytes` is full.
   bool read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
   void sync() const;
+  /// Makes the file at least this long, with real blocks behind all of it.
+  void allocate(std::uint64_t bytes) const;
 
   /// Returns false if any other `File`, in any process, has the lock. It lasts until this closes.
   bool try_lock();

@@ -9,6 +9,7 @@
 #include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
+#include "persist/file.hpp"
 
 namespace ferry::persist {
 namespace {
@@ -31,6 +32,14 @@ MDB_envinfo info_of(MDB_env* handle) {
 bool means_damage(int status) {
   return status == MDB_CORRUPTED || status == MDB_PAGE_NOTFOUND || status == MDB_INVALID ||
          status == MDB_CURSOR_FULL;
+}
+
+/// LMDB would leave holes in it and write to them through a map, which on a full disk is SIGBUS.
+void allocate_lock_file(const std::filesystem::path& folder) {
+  constexpr std::uint64_t slot_bytes = 64;
+  constexpr std::uint64_t header_slots = 2;
+  File(folder / "lock.mdb", O_RDWR | O_CREAT)
+      .allocate((header_slots + limits::store_readers) * slot_bytes);
 }
 
 }  // namespace
@@ -68,6 +77,7 @@ std::uint64_t LmdbEnvironment::used_bytes() const {
 }
 
 void LmdbEnvironment::open() {
+  if ((flags_ & MDB_NOLOCK) == 0) allocate_lock_file(path_);
   MDB_env* created = nullptr;
   check(mdb_env_create(&created), "open");
   Handle opened(created);
