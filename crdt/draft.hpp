@@ -19,6 +19,7 @@ class Draft {
   ~Draft();
 
   const State& state() { return lane_.state(); }
+  bool has_edits() const { return writer_.has_value(); }
 
   /// `content` is a string for a text, or an array for a list.
   void splice(SharedKind kind, std::string_view name, std::size_t at, std::size_t remove,

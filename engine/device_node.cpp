@@ -69,6 +69,7 @@ Dot DeviceNode::commit(rebase::Edit& edit, WallTime now) {
 }
 
 Dot DeviceNode::retry(std::uint64_t refusal, WallTime now) {
+  check_backlog().value();
   const rebase::KeptRefusal kept = records_.refusals().get(refusal);
   if (!kept.linear_edit.is_null()) {
     edit([&](Draft& draft) { linear::redo(kept.linear_edit, draft.linear()); }, now);
@@ -110,6 +111,7 @@ std::string DeviceNode::save() {
 }
 
 void DeviceNode::load(std::string_view saved) {
+  check_backlog().value();
   SavedDocument document = SavedDocument::decode(saved);
   require_same_room(room_name(), document.room_name);
   const rebase::CheckedSchema& schema = *records_.schema();

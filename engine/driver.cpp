@@ -149,6 +149,7 @@ void Driver::finish_round(const Result<>& committed) {
   round_.reset();
   rounds_durable_ = rounds_begun_;
   storage_error_.reset();
+  node_.set_storage_error(std::nullopt);
   owner_.on_round_durable();
   owner_.after_step();
   gate_.notify();
@@ -166,6 +167,7 @@ void Driver::finish_round(const Result<>& committed) {
 void Driver::note_failure(const Error& error) {
   if (storage_error_ != error) runtime_.log(LogLevel::error, "cannot store: " + error.message);
   storage_error_ = last_failure_ = error;
+  node_.set_storage_error(error);
   ++failed_commits_;
   resume_after(commit_retry_delay);
   owner_.after_step();

@@ -18,6 +18,7 @@ void Node::close_link(LinkId id) {
 
 void Node::transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
                     const std::function<void(rebase::Edit&)>& commit_records) {
+  const Result<> backlog = check_backlog();
   Step step;
   crdt::Draft shared(shared_, replica_, now, watch(step));
   linear::Draft texts(linear());
@@ -25,12 +26,23 @@ void Node::transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
   make(draft);
   texts.finish();
   rebase::Edit edit = std::move(draft).finish();
-  if (!edit.request.diff.empty()) commit_records(edit);
+  const bool edits_records = !edit.request.diff.empty();
+  if (edits_records || shared.has_edits() || texts.has_edits()) backlog.value();
+  if (edits_records) commit_records(edit);
   shared.commit();
   linear::Effects effects;
   texts.commit(is_watching() ? &effects : nullptr);
   if (is_watching()) step.change.records = rebase::to_records_diff(edit.changes);
   announce(std::move(step), effects);
+}
+
+Result<> Node::check_backlog() {
+  if (!storage_error_) return {};
+  tables_.all_or_nothing([] {});  // This stages what the caches hold, so that it counts.
+  if (unwritten_bytes() <= limits::unwritten_bytes) return {};
+  return Error{ErrorCode::storage,
+               fmt::format("over {} MiB of edits are waiting for the disk: {}",
+                           limits::unwritten_bytes / limits::mib, storage_error_->message)};
 }
 
 crdt::Watch Node::watch(Step& step) const {
@@ -92,6 +104,7 @@ void Node::receive(LinkId id, Message message, Now now) {
 }
 
 void Node::receive_from_app(std::string_view message) {
+  check_backlog().value();
   Step step{{Origin::remote}};
   shared_.receive({Update::Kind::message, Update::Origin::app, std::string(message)}, watch(step));
   announce(std::move(step));

@@ -77,6 +77,9 @@ class Node {
   std::optional<SteadyTime> next_due() const { return next_due_; }
 
   std::size_t unwritten_bytes() { return tables_.rows().staged_bytes(); }
+  /// Why the last commit failed, if it did. While that lasts, the app's edits are taken only up to
+  /// `limits::unwritten_bytes`.
+  void set_storage_error(std::optional<Error> error) { storage_error_ = std::move(error); }
 
  protected:
   struct Link {
@@ -127,6 +130,8 @@ class Node {
   /// one.
   void transact(rebase::Lookup lookup, const MakeEdit& make, WallTime now,
                 const std::function<void(rebase::Edit&)>& commit_records);
+  /// Fails if too much waits for a disk that is failing.
+  Result<> check_backlog();
   crdt::Watch watch(Step& step) const;
   void announce(Step step, const linear::Effects& effects = {});
   void raise(Event event) { events_.push_back(std::move(event)); }
@@ -167,6 +172,7 @@ class Node {
   crdt::PresenceTable presence_;
   std::map<LinkId, Link> links_;
   std::optional<SteadyTime> next_due_;
+  std::optional<Error> storage_error_;
   Watching watching_;
   std::vector<Event> events_;
 };

@@ -82,6 +82,10 @@ Carets Draft::carets(std::string_view name) {
   return carets;
 }
 
+bool Draft::has_edits() const {
+  return std::ranges::any_of(parts_, [](const auto& entry) { return entry.second.is_edited(); });
+}
+
 std::vector<Deed> Draft::take_progress() {
   std::vector<Deed> deeds;
   for (auto& [name, part] : parts_) {
@@ -115,7 +119,7 @@ void Draft::commit(Effects* effects) {
   if (parts_.empty()) return;
   const Dot dot = lane_.next_dot();
   for (auto& [name, part] : parts_) {
-    if (!part.applied.empty() || !part.attached.empty()) {
+    if (part.is_edited()) {
       Edit edit = edit_of(name, part, dot);
       lane_.commit(name, std::move(edit), std::move(part.text));
     }

@@ -26,6 +26,8 @@ class Draft {
   void select(std::string_view name, Selection selection);
   Carets carets(std::string_view name);
 
+  /// A selection is no edit.
+  bool has_edits() const;
   /// The splices that it has made since the last call.
   std::vector<Deed> take_progress();
 
@@ -42,6 +44,8 @@ class Draft {
     std::vector<Key> attached;
     Store store;
     std::optional<Selection> selection;
+
+    bool is_edited() const { return !applied.empty() || !attached.empty(); }
   };
 
   Part& part_of(std::string_view name);
