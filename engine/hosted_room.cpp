@@ -79,6 +79,11 @@ bool HostedRoom::is_idle() {
   return held && driver_.is_idle() && web_driver_.is_idle();
 }
 
+// A room that cannot commit can say nothing on a link. Its clients are told why when they return.
+void HostedRoom::after_step() {
+  if (is_failing()) clients_.drop_all();
+}
+
 void HostedRoom::on_round_begun() {
   unwritten_events_ = node_.take_events();
   web_driver_.on_round_begun();

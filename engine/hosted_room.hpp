@@ -41,7 +41,7 @@ class HostedRoom final : private Driver::Owner {
   void before_step() override { node_.set_watching({.changes = changes_.has_listeners()}); }
   void on_round_begun() override;
   void on_round_durable() override;
-  void after_step() override {}
+  void after_step() override;
 
   std::shared_ptr<Runtime> runtime_;
   Gate gate_;

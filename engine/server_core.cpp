@@ -182,6 +182,9 @@ net::Reply ServerCore::answer_for_room(const net::Request& request, std::string_
     runtime_->log(LogLevel::error, fmt::format("room {}: {}", name, hosted.error().message));
     return refuse({HttpStatus::unavailable, "it cannot be loaded, and the server's log says why"});
   }
+  if ((*hosted)->is_failing()) {
+    return refuse({HttpStatus::unavailable, "the server cannot write to its disk"});
+  }
   const Admission& admission = std::get<Admission>(verdict);
   if (is_web) {
     return net::TextUpgrade{
