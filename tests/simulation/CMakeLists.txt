@@ -1,13 +1,14 @@
 # Hosts and links in memory, and a model of shared data. Other tests and the benchmark use them too.
-add_library(ferry_harness STATIC 
+add_library(ferry_harness STATIC
   host.cpp network.cpp random_edits.cpp shared_edits.cpp shared_model.cpp)
 ferry_compile_options(ferry_harness)
 target_include_directories(ferry_harness PUBLIC ${PROJECT_BINARY_DIR}/layers/tests)
 target_link_libraries(ferry_harness PUBLIC ferry_engine)
 
 add_library(ferry_simulation OBJECT
-  checked_device.cpp checked_room.cpp checked_web_client.cpp ledger.cpp linear_world.cpp main.cpp
-  mixed_versions.cpp versioned_task.cpp world.cpp)
+  announcements.cpp checked_device.cpp checked_room.cpp checked_web_client.cpp ledger.cpp
+  linear_world.cpp main.cpp mishaps.cpp mixed_versions.cpp versioned_task.cpp workers.cpp world.cpp
+  $<$<CONFIG:Release>:pooled_new.cpp>)
 ferry_compile_options(ferry_simulation)
 target_link_libraries(ferry_simulation PUBLIC ferry_harness)
 
@@ -15,9 +16,11 @@ add_executable(simulate)
 target_link_libraries(simulate PRIVATE ferry_simulation)
 set(FERRY_SIMULATION_SEEDS 2000 CACHE STRING "How many seeds the simulator's test runs")
 add_test(NAME simulation COMMAND simulate 0 ${FERRY_SIMULATION_SEEDS})
+add_test(NAME simulation_sweep COMMAND simulate --sweep 0 4)
 
 # Proves that the simulator notices a fault: it is linked with a copy of `file` in which `right` has
-# become `wrong`, and must fail. The copy's symbols are found before the library's own.
+# become `wrong`, and must fail. The copy's symbols are found before the library's own. Further
+# arguments go to the simulator.
 function(ferry_add_mutant name file right wrong)
   set(source ${PROJECT_SOURCE_DIR}/${file})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
@@ -31,7 +34,7 @@ function(ferry_add_mutant name file right wrong)
   set_target_properties(simulate_${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   target_compile_features(simulate_${name} PRIVATE cxx_std_20)
   target_link_libraries(simulate_${name} PRIVATE ferry_simulation)
-  add_test(NAME simulation_catches_${name} COMMAND simulate_${name})
+  add_test(NAME simulation_catches_${name} COMMAND simulate_${name} --stop --jobs=1 ${ARGN})
   set_tests_properties(simulation_catches_${name} PROPERTIES PASS_REGULAR_EXPRESSION "seed [0-9]+ failed")
 endfunction()
 
@@ -51,3 +54,13 @@ ferry_add_mutant(no_linear_duplicate_check rebase/linear/room_lane.cpp
   "if (is_first && edit.dot.counter" "if (!is_first && edit.dot.counter")
 ferry_add_mutant(no_log_horizon crdt/feed.cpp
   "!known_.covers(log.before())" "false")
+ferry_add_mutant(wrong_commit_in_place rebase/room_records.cpp
+  "!push.request.guards.empty() || " "")
+ferry_add_mutant(no_digest_check engine/device_links.cpp
+  "if (theirs.digest == ours.digest)" "if (true)")
+ferry_add_mutant(no_congestion engine/node.cpp
+  " || link.is_congested" "")
+ferry_add_mutant(rows_left_out_of_a_round core/tables.cpp
+  "write_back();\n  return rows_.seal();" "return rows_.seal();")
+ferry_add_mutant(messages_before_the_commit tests/simulation/host.cpp
+  "|| !submit()) return {};" "|| (!submit() && last_fate_ != Fate::failed)) return {};" --sweep)

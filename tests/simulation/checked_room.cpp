@@ -4,18 +4,33 @@
 #include <ferry/tldraw.hpp>
 
 #include "rebase/diff_json.hpp"
+#include "tests/simulation/announcements.hpp"
 #include "tests/simulation/network.hpp"
 
 namespace ferry::simulation {
+namespace {
 
-CheckedRoom::CheckedRoom(Chronicle& chronicle, WallTime now, engine::NodeTuning tuning)
-    : RoomHost(
-          "simulated",
-          [this](const Proposal& proposal, Transaction& room) {
-            if (has_rule_) room_rule(proposal, room);
-          },
-          now, tuning),
-      chronicle_(chronicle) {
+/// Nothing else reads or writes this record.
+constexpr std::string_view unread_id = "unread:1";
+
+Rule switchable(const bool& is_on) {
+  return [&is_on](const Proposal& proposal, Transaction& room) {
+    if (is_on) room_rule(proposal, room);
+  };
+}
+
+}  // namespace
+
+CheckedRoom::CheckedRoom(Chronicle& chronicle, WallTime now, engine::NodeTuning tuning,
+                         bool has_rule)
+    : RoomHost("simulated", has_rule ? switchable(has_rule_) : Rule(), now, tuning),
+      chronicle_(chronicle),
+      has_rule_(has_rule) {
+  on_round_begun = [this] { note_round(); };
+  on_round_stored = [this] {
+    chronicle_.history.emplace(committing_.position, committing_.ledger);
+    on_disk_ = committing_;
+  };
   check_against_ledger();
 }
 
@@ -27,21 +42,54 @@ VectorClock CheckedRoom::shared_clock() {
 }
 
 void CheckedRoom::receive(engine::LinkId link, engine::Message message, WallTime now) {
-  const bool is_from_reader = readers_.contains(link);
   if (const auto* batch = std::get_if<engine::Pushes>(&message)) {
-    for (const rebase::PushPtr& push : batch->pushes) {
-      require(!is_from_reader || readers_.at(link).contains(push->dot.replica),
-              "a reader sent a push that it only carries");
-      expect_ruling_on(*push, is_from_reader);
-    }
+    take_pushes(link, *batch, now);
+  } else {
+    take(link, std::move(message), now);
   }
+}
+
+void CheckedRoom::take(engine::LinkId link, engine::Message message, WallTime now) {
   const Digest shared = node().shared().digest();
   const Term term = node().confirmed().position().term;
   RoomHost::receive(link, std::move(message), now);
-  require(!is_from_reader || node().shared().digest() == shared, "a reader changed shared data");
+  if (node().shared().digest() != shared) {
+    require(!readers_.contains(link), "a reader changed shared data");
+    shared_clock_ = node().shared().state().clock();
+  }
   if (node().confirmed().position().term != term)
     ++chronicle_.coverage["term to outrank a lost history"];
   check_against_ledger();
+}
+
+void CheckedRoom::take_pushes(engine::LinkId link, const engine::Pushes& batch, WallTime now) {
+  const bool is_from_reader = readers_.contains(link);
+  std::vector<Dot> gaps;
+  for (const rebase::PushPtr& push : batch.pushes) {
+    require(!is_from_reader || readers_.at(link).contains(push->dot.replica),
+            "a reader sent a push that it only carries");
+    const Dot earlier{push->dot.replica, push->after};
+    if (earlier.counter > Counter{} && !ledger_.outcomes.contains(earlier)) gaps.push_back(earlier);
+    expect_ruling_on(*push, is_from_reader);
+  }
+
+  // A record that has changed and is where it was in memory has not been copied to be judged.
+  rebase::ConfirmedState& confirmed = node().confirmed();
+  const bool is_one_op = batch.pushes.size() == 1 && batch.pushes[0]->request.diff.size() == 1;
+  const auto place = [&] {
+    return is_one_op ? &confirmed.record(batch.pushes[0]->request.diff[0].id).as_object() : nullptr;
+  };
+  const Digest digest = confirmed.standing().digest;
+  const Object* before = place();
+  take(link, batch, now);
+  if (is_one_op && place() == before && confirmed.standing().digest != digest)
+    ++chronicle_.coverage["commit in place"];
+
+  for (const Dot gap : gaps) {
+    if (confirmed.verdicts(gap, {}).of(gap.counter).reason == Reason::room_reset)
+      ++chronicle_.coverage["gap in a replica's pushes"];
+  }
+  count_eviction();
 }
 
 void CheckedRoom::expect_ruling_on(const rebase::Push& push, bool is_from_reader) {
@@ -74,19 +122,26 @@ void CheckedRoom::check_against_ledger() {
   chronicle_.has_shared_numbers |= numbered->second.first != position;
 }
 
-void CheckedRoom::begin_round(SteadyTime now) {
-  RoomHost::begin_round(now);
+void CheckedRoom::note_round() {
   const Position position = node().confirmed().position();
-  if (!chronicle_.history.contains(position))
-    committing_ = {position, std::make_shared<Ledger>(ledger_)};
+  if (position != committing_.position) committing_.ledger = std::make_shared<Ledger>(ledger_);
+  committing_ = {position, committing_.ledger, shared_clock_, node().shared().digest()};
+  if (round_erases(Table::refusal_notes)) ++chronicle_.coverage["pruned refusals"];
+  if (round_writes(Table::shared_state)) ++chronicle_.coverage["compacted shared data"];
+  if (round_writes(Table::terms) && !node().confirmed().descends_from({ledger_.terms[0], Clock{1}}))
+    ++chronicle_.coverage["pruned terms"];
 }
 
 std::vector<engine::Outgoing> CheckedRoom::commit_round() {
-  if (const auto committed = std::exchange(committing_, std::nullopt)) {
-    chronicle_.history.insert(*committed);
-    on_disk_ = committed->second;
+  std::vector<engine::Outgoing> leaving = RoomHost::commit_round();
+  check_announcements(leaving, {on_disk_.position, on_disk_.shared_clock});
+  for (const engine::Outgoing& outgoing : leaving) {
+    // Within a term, it sends a delta only if it no longer has the rulings.
+    const auto* delta = std::get_if<rebase::Delta>(&outgoing.message);
+    if (delta != nullptr && delta->from && delta->from->term == delta->to.position.term)
+      ++chronicle_.coverage["evicted recent rulings"];
   }
-  return RoomHost::commit_round();
+  return leaving;
 }
 
 void CheckedRoom::put(const Value& record) {
@@ -132,6 +187,27 @@ void CheckedRoom::crash_and_restart(ReplicaId replica, WallTime now) {
   resume_from(on_disk_);
 }
 
+void CheckedRoom::unload_and_load(ReplicaId replica, WallTime now) {
+  const Position position = node().confirmed().position();
+  const VectorClock shared = shared_clock_;
+  crash_and_restart(replica, now);
+  require(node().confirmed().descends_from(position) && shared_clock() == shared,
+          "a room lost something by being unloaded");
+  if (!ledger_.records.empty()) ++chronicle_.coverage["room unloaded and loaded"];
+}
+
+void CheckedRoom::await_eviction() {
+  put({{"id", unread_id}});
+  cached_ = node().confirmed().record(unread_id);
+}
+
+void CheckedRoom::count_eviction() {
+  if (!cached_ || &node().confirmed().record(unread_id).as_object() == &cached_->as_object())
+    return;
+  ++chronicle_.coverage["evicted row cache"];
+  cached_.reset();
+}
+
 void CheckedRoom::back_up() {
   backup_ = disk().copy();
   in_backup_ = on_disk_;
@@ -144,9 +220,12 @@ void CheckedRoom::restore(ReplicaId replica, WallTime now) {
 }
 
 void CheckedRoom::resume_from(const Saved& saved) {
-  committing_.reset();
-  on_disk_ = saved;
-  ledger_ = *saved;
+  committing_ = on_disk_ = saved;
+  ledger_ = *saved.ledger;
+  shared_clock_ = saved.shared_clock;
+  cached_.reset();
+  require(node().shared().digest() == saved.shared_digest,
+          "G6: the room's shared data did not come back as it was stored");
   check_against_ledger();
 }
 

@@ -2,15 +2,12 @@
 
 #include <map>
 #include <set>
-#include <string_view>
 
+#include "tests/simulation/coverage.hpp"
 #include "tests/simulation/ledger.hpp"
 #include "tests/simulation/shared_model.hpp"
 
 namespace ferry::simulation {
-
-/// How often each path has run, over all seeds.
-using Coverage = std::map<std::string_view, std::uint64_t>;
 
 /// What only an observer of the whole world can know.
 struct Chronicle {
@@ -24,6 +21,8 @@ struct Chronicle {
   /// Every message of shared data that has been made.
   std::vector<std::string> messages;
   bool room_was_restored = false;
+  /// A record that has been damaged on a device, and that any device may show wrongly for now.
+  std::optional<std::string> damaged_id;
   /// The room's position and records at each number that it may have told a web client.
   std::map<std::uint64_t, std::pair<Position, Records>> numbered;
   /// Two histories have used one number, by chance and a clock that was set back. A web client

@@ -1,12 +1,36 @@
 #include "tests/simulation/host.hpp"
 
+#include <algorithm>
+
 namespace ferry::simulation {
 
+void Host::begin_round(SteadyTime now) {
+  round_ = node().begin_round(now);
+  last_fate_ = Fate::written;
+  if (on_round_begun) on_round_begun();
+}
+
 std::vector<engine::Outgoing> Host::commit_round() {
-  std::optional<engine::Round> round = std::exchange(round_, std::nullopt);
-  if (!round) return {};
-  if (const auto& batch = round->batch()) disk_->commit({&*batch, 1});
-  return std::move(*round).committed();
+  if (!round_ || is_losing_power() || !submit()) return {};
+  return std::exchange(round_, std::nullopt).value().committed();
+}
+
+bool Host::submit() {
+  const std::optional<RowBatch>& batch = round_->batch();
+  const Fate fate = last_fate_ = batch && fate_of_commit ? fate_of_commit() : Fate::written;
+  if (fate == Fate::written || fate == Fate::written_but_failed || fate == Fate::power_lost_after) {
+    if (batch) disk_->commit({&*batch, 1});
+    if (on_round_stored) on_round_stored();
+  }
+  return fate == Fate::written;
+}
+
+bool Host::round_changes(Table table, bool to_a_value) const {
+  if (!round_ || !round_->batch()) return false;
+  const RowChanges& rows = *round_->batch()->changes;
+  const std::string prefix = row_key(table);
+  return std::any_of(rows.lower_bound(prefix), rows.lower_bound(end_of_prefix(prefix)),
+                     [&](const auto& row) { return row.second.has_value() == to_a_value; });
 }
 
 DeviceHost::DeviceHost(Disk disk, ReplicaId replica, engine::NodeTuning tuning)
@@ -30,8 +54,10 @@ void RoomHost::begin_round(SteadyTime now) {
 }
 
 std::vector<engine::Outgoing> RoomHost::commit_round() {
+  std::vector<engine::Outgoing> messages = Host::commit_round();
+  if (has_round()) return messages;
   for (auto& delivery : std::exchange(unwritten_, {})) deliveries_.push_back(std::move(delivery));
-  return Host::commit_round();
+  return messages;
 }
 
 void RoomHost::restart(ReplicaId replica, WallTime now, Disk backup) {

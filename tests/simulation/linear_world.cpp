@@ -11,6 +11,7 @@ namespace ferry::simulation {
 namespace {
 
 constexpr int steps = 300;
+constexpr int short_steps = 100;
 constexpr std::string_view name = "clause";
 
 const linear::Archive::Text& text_on(Host& host) {
@@ -21,36 +22,47 @@ void apply_plainly(const linear::Edit& edit, std::string& text) {
   for (std::size_t at = 0; at < edit.splice_count(); ++at) linear::apply(edit.splice(at), text);
 }
 
-engine::NodeTuning room_tuning(Dice& dice, bool has_mishaps) {
+engine::NodeTuning room_tuning(Dice& dice, bool has_forks) {
   engine::NodeTuning tuning{.batch_bytes = 1 + dice.below(150)};
-  if (has_mishaps && dice.one_in(2)) tuning.retention.linear_history_bytes = 1000;
+  if (has_forks && dice.one_in(2)) tuning.retention.linear_history_bytes = 1000;
   return tuning;
 }
 
 }  // namespace
 
-LinearWorld::LinearWorld(std::uint64_t seed, Coverage& coverage)
-    : dice_(seed),
+LinearWorld::LinearWorld(const Course& course, Mishaps& mishaps, Coverage& coverage)
+    : mishaps_(mishaps),
+      is_short_(course.is_short),
+      dice_(course.seed),
       coverage_(coverage),
       tuning_{.batch_bytes = 1 + dice_.below(150), .undo_depth = 5},
-      has_mishaps_(dice_.one_in(2)),
-      room_("linear", nullptr, network_.now(), room_tuning(dice_, has_mishaps_)),
-      devices_(3) {
+      has_forks_(dice_.one_in(2)),
+      room_("linear", nullptr, network_.now(), room_tuning(dice_, has_forks_)) {
+  mishaps_.watch(room_);
+  room_.on_round_begun = [this] {
+    log_committing_ = log_;
+    committing_texts_.merge(unstored_texts_);
+    if (room_.round_erases(Table::linear_history)) ++coverage_["pruned linear history"];
+  };
+  room_.on_round_stored = [this] {
+    log_on_disk_ = log_committing_;
+    texts_.merge(committing_texts_);
+  };
+  network_.coverage = &coverage;
   network_.on_message = [this](const engine::Message& message) {
     const auto* submit = std::get_if<linear::Submit>(&message);
     if (submit != nullptr && submit->submission.backtrack > 0) ++coverage_["linear backtrack"];
   };
-  for (Device& device : devices_) {
-    device.host = std::make_unique<DeviceHost>(empty_disk(), dice_.replica(), tuning_);
-    restart(device);
-  }
+  for (int count = 0; count < 3; ++count) add_device(nullptr);
 }
 
 void LinearWorld::run() {
-  for (int count = 0; count < steps; ++count) {
+  for (int count = 0; count < (is_short_ ? short_steps : steps); ++count) {
     step();
+    restart_the_powerless();
     check_link_errors();
   }
+  mishaps_.mend_disks();
   heal();
 }
 
@@ -68,14 +80,14 @@ void LinearWorld::step() {
     // The room may not have heard yet that the old link is gone.
     if (!dice_.one_in(3)) network_.isolate(*device.host);
     const engine::LinkId link = network_.link(*device.host, room_);
+    mishaps_.impair(network_, link);
     for (std::size_t left = dice_.below(30); left > 0; --left) move_data(link);
   } else if (roll < 53) {
     network_.cut(dice_.pick(links));
   } else if (roll < 55) {
     restart(device);
-  } else if (roll < 56 && has_mishaps_ && devices_.size() < 5) {
-    restart(devices_.emplace_back(Device{
-        std::make_unique<DeviceHost>(device.host->disk().copy(), dice_.replica(), tuning_)}));
+  } else if (roll < 56 && has_forks_ && devices_.size() < 5) {
+    add_device(&device);
   } else if (roll < 60) {
     befall_room();
   } else {
@@ -84,10 +96,10 @@ void LinearWorld::step() {
 }
 
 void LinearWorld::move_data(engine::LinkId link) {
-  if (!network_.is_open(link)) return;
   network_.pass_time(WallTime(dice_.between(1, 20'000)));
+  if (!network_.is_open(link)) return;
   const std::size_t end = dice_.below(2);
-  if (!dice_.one_in(4)) flush(network_.host_at(link, 1 - end));
+  if (!dice_.one_in(4)) network_.flush(network_.host_at(link, 1 - end));
   for (std::size_t left = 1 + dice_.below(6); left > 0; --left) deliver(link, end);
 }
 
@@ -113,12 +125,40 @@ void LinearWorld::edit(Device& device) {
   check(device);
 }
 
+/// With an `original`, it starts from a copy of that device's folder.
+void LinearWorld::add_device(const Device* original) {
+  Device& device = devices_.emplace_back();
+  device.host = std::make_unique<DeviceHost>(
+      original ? original->host->disk().copy() : empty_disk(), dice_.replica(), tuning_);
+  if (original != nullptr) device.stored_text = original->stored_text;
+  mishaps_.watch(*device.host);
+  device.host->on_round_begun = [&device] {
+    device.committing.merge(device.unstored);
+    device.committing_text = text_on(*device.host).copy.text;
+  };
+  device.host->on_round_stored = [&device] {
+    device.stored.merge(device.committing);
+    device.stored_text = device.committing_text;
+  };
+  restart(device);
+}
+
+void LinearWorld::restart_the_powerless() {
+  if (mishaps_.note_power_loss(room_)) restart_room(nullptr);
+  for (Device& device : devices_) {
+    if (mishaps_.note_power_loss(*device.host)) restart(device);
+  }
+}
+
 void LinearWorld::restart(Device& device) {
   network_.isolate(*device.host);
   device.host->restart(dice_.replica(), network_.now());
   device.host->node().set_watching({.changes = true});
   device.unstored.clear();
+  device.committing.clear();
   device.shown = text_on(*device.host).copy.text;
+  require(device.shown == device.stored_text,
+          "G1: linear text did not come back as it was at its last flush");
   check(device);
 }
 
@@ -130,7 +170,7 @@ void LinearWorld::befall_room() {
   } else if (roll == 1) {
     backup_ = room_.disk().copy();
     log_in_backup_ = log_on_disk_;
-  } else if (roll == 2 && has_mishaps_) {
+  } else if (roll == 2 && has_forks_) {
     log_on_disk_ = log_in_backup_;
     restart_room(backup_->copy());
   } else {
@@ -143,18 +183,8 @@ void LinearWorld::restart_room(Disk backup) {
   room_.restart(dice_.replica(), network_.now(), std::move(backup));
   log_ = log_on_disk_;
   unstored_texts_.clear();
+  committing_texts_.clear();
   check_room();
-}
-
-void LinearWorld::flush(Host& host) {
-  network_.flush(host);
-  if (&host == &room_) {
-    log_on_disk_ = log_;
-    texts_.merge(unstored_texts_);
-  }
-  for (Device& device : devices_) {
-    if (device.host.get() == &host) device.stored.merge(device.unstored);
-  }
 }
 
 void LinearWorld::deliver(engine::LinkId link, std::size_t end) {
@@ -238,8 +268,8 @@ void LinearWorld::heal() {
         const engine::LinkId link = network_.links().empty() ? network_.link(*device.host, room_)
                                                              : network_.links().front();
         network_.pass_time(limits::room_batch_interval);
-        flush(*device.host);
-        flush(room_);
+        network_.flush(*device.host);
+        network_.flush(room_);
         for (std::size_t frame = 0; frame < 8; ++frame) deliver(link, frame % 2);
         check_link_errors();
       }
@@ -264,7 +294,7 @@ void LinearWorld::check_edits_of(Device& device) {
   for (const auto& [dot, mark] : device.stored) {
     const bool is_in_history = std::ranges::find(log_.dots, dot) != log_.dots.end();
     require(is_in_history || refused.contains(mark), "G5: an edit of linear text vanished");
-    require(has_mishaps_ || !is_in_history || !refused.contains(mark),
+    require(has_forks_ || !is_in_history || !refused.contains(mark),
             "G5: an edit was both taken and refused");
   }
 }

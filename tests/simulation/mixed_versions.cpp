@@ -6,6 +6,7 @@ namespace ferry::simulation {
 namespace {
 
 constexpr int steps = 250;
+constexpr int short_steps = 100;
 constexpr SchemaVersion first_version{1};
 
 const rebase::SchemaPtr& schema_at(SchemaVersion version) {
@@ -28,25 +29,44 @@ Records shown(const Tasks& tasks, SchemaVersion version) {
 
 }  // namespace
 
-MixedVersions::MixedVersions(std::uint64_t seed, Coverage& coverage)
-    : dice_(seed), coverage_(coverage), room_("versions", nullptr, network_.now()), devices_(4) {
+MixedVersions::MixedVersions(const Course& course, Mishaps& mishaps, Coverage& coverage)
+    : mishaps_(mishaps),
+      is_short_(course.is_short),
+      dice_(course.seed),
+      coverage_(coverage),
+      room_("versions", nullptr, network_.now()),
+      devices_(4) {
+  mishaps_.watch(room_);
+  room_.on_round_begun = [this] { committing_ = {room_.node().confirmed().position(), rulings_}; };
+  room_.on_round_stored = [this] {
+    on_disk_ = committing_.second;
+    history_[committing_.first] = on_disk_.tasks;
+  };
+  network_.coverage = &coverage;
   network_.on_message = [this](const engine::Message& message) { hear(message); };
   restart_room(SchemaVersion{1 + dice_.below(2)});
   for (Device& device : devices_) {
     device.host = std::make_unique<DeviceHost>(empty_disk(), dice_.replica());
+    mishaps_.watch(*device.host);
+    device.host->on_round_begun = [&device] {
+      device.committing = device.host->records().pending().heads();
+    };
+    device.host->on_round_stored = [this, &device] { stored_.include(device.committing); };
     restart(device, &device == &devices_.back() ? SchemaVersion::none : first_version);
   }
 }
 
 void MixedVersions::run() {
-  for (int count = 0; count < steps; ++count) {
+  for (int count = 0; count < (is_short_ ? short_steps : steps); ++count) {
     network_.pass_time(WallTime(dice_.between(1, 20'000)));
     step();
+    restart_the_powerless();
     for (const Error& error : network_.take_errors()) {
       require(error.code == ErrorCode::schema_too_new || error.code == ErrorCode::network,
               ("a link closed: " + error.message).c_str());
     }
   }
+  mishaps_.mend_disks();
   heal();
 }
 
@@ -58,7 +78,7 @@ void MixedVersions::step() {
   if (roll < 15) {
     edit(device);
   } else if (roll < 23 || links.empty()) {
-    if (device.host.get() != &other) network_.link(*device.host, other);
+    if (device.host.get() != &other) mishaps_.impair(network_, network_.link(*device.host, other));
   } else if (roll < 26) {
     network_.cut(dice_.pick(links));
   } else if (roll < 30) {
@@ -68,7 +88,7 @@ void MixedVersions::step() {
   } else {
     const engine::LinkId link = dice_.pick(links);
     const std::size_t end = dice_.below(2);
-    flush(network_.host_at(link, 1 - end));
+    network_.flush(network_.host_at(link, 1 - end));
     for (std::size_t left = 1 + dice_.below(4); left > 0; --left) deliver(link, end);
   }
 }
@@ -98,25 +118,27 @@ void MixedVersions::restart(Device& device, SchemaVersion version) {
     ++coverage_["upgrade with pending pushes"];
   if (version != SchemaVersion::none) records.adopt(schema_at(version), {}, network_.now());
   device.version = version;
-  flush(*device.host);
+  network_.flush(*device.host);
   check(device);
 }
 
 void MixedVersions::restart_room(SchemaVersion version) {
   if (version != room_version_ && !rulings_.tasks.empty()) ++coverage_["upgrade of the room"];
-  flush(room_);
+  if (dice_.one_in(2)) network_.flush(room_);
   network_.isolate(room_);
   network_.pass_time(WallTime(1));
   room_.schema = schema_at(room_version_ = version);
   room_.restart(dice_.replica(), network_.now());
+  rulings_ = on_disk_;
   for (auto& [id, task] : rulings_.tasks) task.narrow_to(version);
   check_room();
 }
 
-void MixedVersions::flush(Host& host) {
-  network_.flush(host);
-  if (auto* device = dynamic_cast<DeviceHost*>(&host))
-    stored_.include(device->records().pending().heads());
+void MixedVersions::restart_the_powerless() {
+  if (mishaps_.note_power_loss(room_)) restart_room(room_version_);
+  for (Device& device : devices_) {
+    if (mishaps_.note_power_loss(*device.host)) restart(device, device.version);
+  }
 }
 
 void MixedVersions::deliver(engine::LinkId link, std::size_t end) {
@@ -150,7 +172,6 @@ void MixedVersions::check_room() {
   rebase::ConfirmedState& confirmed = room_.node().confirmed();
   require(by_id(confirmed.records({})) == shown(rulings_.tasks, room_version_),
           "the room's records are not what pushes of mixed versions should have made");
-  history_[confirmed.position()] = rulings_.tasks;
 }
 
 void MixedVersions::check(Device& device) {
@@ -161,6 +182,8 @@ void MixedVersions::check(Device& device) {
   if (device.host->node().schema_trouble(engine::Role::device)) ++coverage_["paused peers"];
   rebase::DeviceRecords& records = device.host->records();
   const auto [position, digest, held] = records.confirmed().standing();
+  require(position == Position{} || history_.contains(position),
+          "G6: a device holds what the room's disk never did");
   Tasks tasks = position == Position{} ? Tasks() : history_.at(position);
   require(by_id(records.confirmed().records({})) == shown(tasks, held),
           "G2: confirmed records are not the room's at that position and version");
@@ -184,12 +207,13 @@ void MixedVersions::check(Device& device) {
 void MixedVersions::heal() {
   restart_room(SchemaVersion{last_version});
   for (Device& device : devices_) {
+    if (device.host->is_losing_power()) restart(device, device.version);
     for (const engine::LinkId link : network_.links()) network_.cut(link);
     const engine::LinkId link = network_.link(*device.host, room_);
     for (int turn = 0; turn < 4; ++turn) {
       network_.pass_time(limits::room_batch_interval);
       for (const std::size_t end : {1U, 0U}) {
-        flush(network_.host_at(link, 1 - end));
+        network_.flush(network_.host_at(link, 1 - end));
         for (int frame = 0; frame < 4; ++frame) deliver(link, end);
       }
     }

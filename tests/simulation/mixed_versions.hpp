@@ -1,8 +1,7 @@
 #pragma once
 
 #include "tests/simulation/chronicle.hpp"
-#include "tests/simulation/dice.hpp"
-#include "tests/simulation/network.hpp"
+#include "tests/simulation/mishaps.hpp"
 #include "tests/simulation/versioned_task.hpp"
 
 namespace ferry::simulation {
@@ -11,7 +10,9 @@ namespace ferry::simulation {
 /// model that has no migrations. The last device has no schema.
 class MixedVersions {
  public:
-  MixedVersions(std::uint64_t seed, Coverage& coverage);
+  static constexpr std::string_view title = "mixed versions";
+
+  MixedVersions(const Course& course, Mishaps& mishaps, Coverage& coverage);
 
   /// Throws `Violation`.
   void run();
@@ -20,6 +21,7 @@ class MixedVersions {
   struct Device {
     std::unique_ptr<DeviceHost> host;
     SchemaVersion version{};
+    VectorClock committing;  ///< Its last push of each replica as its round began.
   };
   /// The room, as the model has it.
   struct Rulings {
@@ -32,12 +34,14 @@ class MixedVersions {
   void restart(Device& device, SchemaVersion version);
   void restart_room(SchemaVersion version);
   void deliver(engine::LinkId link, std::size_t end);
-  void flush(Host& host);
+  void restart_the_powerless();
   void hear(const engine::Message& message);
   void check(Device& device);
   void check_room();
   void heal();
 
+  Mishaps& mishaps_;
+  bool is_short_;
   Dice dice_;
   Coverage& coverage_;
   Network network_;
@@ -46,6 +50,9 @@ class MixedVersions {
   std::vector<Device> devices_;
   bool is_to_room_ = false;
   Rulings rulings_;
+  std::pair<Position, Rulings> committing_;
+  Rulings on_disk_;
+  /// The tasks at each position that the room's disk has held.
   std::map<Position, Tasks> history_;
   /// The last push of each replica that was on a disk.
   VectorClock stored_;

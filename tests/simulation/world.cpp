@@ -11,8 +11,12 @@ namespace ferry::simulation {
 namespace {
 
 constexpr int chaos_steps = 900;
+constexpr int short_chaos_steps = 150;
+constexpr int damaged_steps = 80;
 constexpr int offline_steps = 120;
 constexpr std::size_t most_devices = 6;
+/// To fill two caches costs as much as ten seeds.
+constexpr std::uint64_t seeds_per_crowding = 200;
 
 /// Mostly tiny limits, so that pruning and eviction happen all the time.
 engine::NodeTuning random_tuning(Dice& dice) {
@@ -28,6 +32,13 @@ engine::NodeTuning random_tuning(Dice& dice) {
           .undo_depth = dice.below(8)};
 }
 
+/// Reads ids that do not exist, until an empty cache has room for just `spare` more of them.
+void crowd(rebase::ConfirmedState& confirmed, std::size_t spare) {
+  constexpr std::size_t entry_bytes = sizeof(rebase::Clocked<Value>) + (2 * sizeof(std::size_t));
+  for (std::size_t id = spare; id < limits::cached_row_bytes / entry_bytes; ++id)
+    confirmed.record(std::to_string(id));
+}
+
 void count_message(Coverage& coverage, const engine::Message& message) {
   if (std::holds_alternative<rebase::Rulings>(message)) ++coverage["recent rulings"];
   if (std::holds_alternative<engine::SharedMessages>(message)) ++coverage["shared messages"];
@@ -40,14 +51,19 @@ void count_message(Coverage& coverage, const engine::Message& message) {
 
 }  // namespace
 
-World::World(std::uint64_t seed, Coverage& coverage)
-    : dice_(seed),
+World::World(const Course& course, Mishaps& mishaps, Coverage& coverage)
+    : mishaps_(mishaps),
+      is_short_(course.is_short),
+      crowds_caches_(!is_short_ && course.seed % seeds_per_crowding == 0),
+      dice_(course.seed),
       tuning_(random_tuning(dice_)),
       may_restore_(dice_.one_in(2)),
       is_roomless_(dice_.one_in(8)),
       chronicle_{coverage},
       network_(dice_.one_in(4) ? engine::Chunking{200, 300} : engine::Chunking{}),
-      room_(chronicle_, network_.now(), tuning_) {
+      room_(chronicle_, network_.now(), tuning_, !dice_.one_in(4)) {
+  mishaps_.watch(room_);
+  network_.coverage = &coverage;
   network_.on_message = [&coverage](const engine::Message& message) {
     count_message(coverage, message);
   };
@@ -58,17 +74,22 @@ World::World(std::uint64_t seed, Coverage& coverage)
 
 void World::run() {
   suffer_chaos();
+  if (crowds_caches_) crowd_caches();
   heal();
+  if (is_short_) return;
+  if (dice_.one_in(4)) survive_damage();
+  mishaps_.mend_disks();
   check_web_clients();
   work_offline_as_a_group();
   check_presence();
 }
 
 void World::suffer_chaos() {
-  for (int count = 0; count < chaos_steps; ++count) {
+  for (int count = 0; count < (is_short_ ? short_chaos_steps : chaos_steps); ++count) {
     network_.pass_time(WallTime(dice_.between(1, 20'000)));
     step();
     if (!web_clients_.empty() && dice_.one_in(6)) browse();
+    restart_the_powerless();
     check_link_errors();
   }
 }
@@ -87,10 +108,7 @@ void World::step() {
   } else if (roll < 174) {
     partition();
   } else if (roll < 182) {
-    network_.isolate(device);
-    const engine::ReplicaProof proof = dice_.proof();
-    device.restart(replica_proven_by(proof), network_.now());
-    device.node().set_proof(proof);
+    dice_.one_in(20) ? black_out() : restart(device);
   } else if (roll < 184 && devices_.size() < most_devices) {
     add_device(&device);
   } else if (roll < 190) {
@@ -124,7 +142,7 @@ void World::move_data() {
   } else {
     const engine::LinkId link = dice_.pick(links);
     const std::size_t end = dice_.below(2);
-    network_.host_at(link, end).node().set_congested(link, dice_.one_in(10));
+    network_.stall(link, end, dice_.one_in(10));
     for (std::size_t left = 1 + dice_.below(8); left > 0; --left) network_.deliver(link, end);
   }
 }
@@ -205,15 +223,14 @@ void World::link_at_random() {
   if (&device == &other || (is_roomless_ && &other == &room_) ||
       is_cut_off(device) != is_cut_off(other))
     return;
-  if (&other == &room_ && dice_.one_in(4)) {
-    link_as_reader(device);
-  } else {
-    network_.link(device, other);
-  }
+  const bool is_reader = &other == &room_ && dice_.one_in(4);
+  mishaps_.impair(network_, is_reader ? link_as_reader(device) : network_.link(device, other));
 }
 
-void World::link_as_reader(CheckedDevice& device) {
-  room_.note_reader(network_.link(device, room_, Grant{"reader", true}), device.own_replicas());
+engine::LinkId World::link_as_reader(CheckedDevice& device) {
+  const engine::LinkId link = network_.link(device, room_, Grant{"reader", true});
+  room_.note_reader(link, device.own_replicas());
+  return link;
 }
 
 void World::partition() {
@@ -236,6 +253,7 @@ void World::add_device(CheckedDevice* original) {
   devices_.push_back(std::make_unique<CheckedDevice>(chronicle_, replica_proven_by(proof), tuning_,
                                                      !dice_.one_in(4), original));
   devices_.back()->node().set_proof(proof);
+  mishaps_.watch(*devices_.back());
   if (original != nullptr) ++chronicle_.coverage["copied folder"];
 }
 
@@ -255,12 +273,58 @@ void World::befall_room() {
   if (roll < 2) {
     room_.put(random_record(dice_));
   } else if (roll < 4) {
-    network_.isolate(room_);
-    hang_up_web_clients();
-    room_.crash_and_restart(dice_.replica(), network_.now());
+    dice_.one_in(4) ? unload_room() : restart_room();
   } else {
     room_.back_up();
   }
+}
+
+void World::restart(CheckedDevice& device) {
+  network_.isolate(device);
+  const engine::ReplicaProof proof = dice_.proof();
+  device.restart(replica_proven_by(proof), network_.now());
+  device.node().set_proof(proof);
+}
+
+void World::restart_room() {
+  network_.isolate(room_);
+  hang_up_web_clients();
+  room_.crash_and_restart(dice_.replica(), network_.now());
+}
+
+void World::unload_room() {
+  network_.isolate(room_);
+  hang_up_web_clients();
+  network_.commit_round(room_);
+  if (room_.has_round()) return;
+  network_.flush(room_);
+  if (!room_.has_round()) room_.unload_and_load(dice_.replica(), network_.now());
+}
+
+void World::black_out() {
+  for (const auto& device : devices_) restart(*device);
+  restart_room();
+}
+
+bool World::restart_the_powerless() {
+  bool is_any = mishaps_.note_power_loss(room_);
+  if (is_any) restart_room();
+  for (const auto& device : devices_) {
+    if (!mishaps_.note_power_loss(*device)) continue;
+    restart(*device);
+    is_any = true;
+  }
+  return is_any;
+}
+
+/// Two caches of records are filled almost to the shipped limit, to overflow in some later step.
+void World::crowd_caches() {
+  CheckedDevice& device = any_device();
+  restart(device);
+  crowd(device.records().confirmed(), dice_.below(16));
+  restart_room();
+  room_.await_eviction();
+  crowd(room_.node().confirmed(), 4 + dice_.below(16));
 }
 
 void World::restore_room() {
@@ -285,6 +349,36 @@ void World::heal() {
       if (chronicle_.room_was_restored || device == devices_.back()) network_.link(*device, room_);
     }
   });
+  check_all_equal_room();
+}
+
+/// One record goes wrong on a device, which works on and may pass it to its peers.
+void World::survive_damage() {
+  for (const engine::LinkId link : network_.links()) network_.cut(link);
+  CheckedDevice& victim = any_device();
+  edit(victim, true);
+  network_.flush(victim);
+  const Value wrong = random_record(dice_);
+  victim.damage(wrong["id"].as_string(), dice_.one_in(3) ? Value() : wrong);
+  restart(victim);
+
+  cut_off_.clear();
+  is_roomless_ = false;
+  for (int count = 0; count < damaged_steps; ++count) {
+    network_.pass_time(WallTime(dice_.between(1, 20'000)));
+    if (dice_.one_in(8)) edit(any_device(), true);
+    if (dice_.one_in(8)) link_at_random();
+    move_data();
+    restart_the_powerless();
+    check_link_errors();
+  }
+  if (dice_.one_in(2)) settle([this] { link_devices_in_a_line(); });
+  settle([this] { link_devices_to_room(); });
+  chronicle_.damaged_id.reset();
+  for (const auto& device : devices_) {
+    require(!device->node().needs_repair(), "G2: a damaged device was not repaired");
+    device->check_afresh();
+  }
   check_all_equal_room();
 }
 
@@ -321,14 +415,19 @@ void World::carry_as_a_reader() {
   if (devices_.back()->has_pending()) ++chronicle_.coverage["reader that carries pushes"];
 }
 
-/// Starts again on fresh links whenever one closes, as real devices do.
+/// Starts again on fresh links whenever one closes or a machine loses power, as real devices do.
 void World::settle(const std::function<void()>& link_up) {
   constexpr int most_attempts = 10;
-  for (int attempt = 0; attempt < most_attempts; ++attempt) {
+  for (int attempt = 0; attempt < most_attempts;) {
     for (const engine::LinkId link : network_.links()) network_.cut(link);
     link_up();
     network_.settle();
-    if (!check_link_errors()) return;
+    const bool was_power_lost = restart_the_powerless();
+    if (check_link_errors()) {
+      ++attempt;
+    } else if (!was_power_lost) {
+      return;
+    }
   }
   throw Violation("links keep closing");
 }
@@ -336,6 +435,10 @@ void World::settle(const std::function<void()>& link_up) {
 void World::link_devices_in_a_line() {
   for (std::size_t at = 1; at < devices_.size(); ++at)
     network_.link(*devices_[at - 1], *devices_[at]);
+}
+
+void World::link_devices_to_room() {
+  for (const auto& device : devices_) network_.link(*device, room_);
 }
 
 bool World::check_link_errors() {
@@ -400,9 +503,7 @@ void World::check_web_clients() {
     bring_back_web_clients();
   }
   // The first to connect has given the room its schema.
-  settle([this] {
-    for (const auto& device : devices_) network_.link(*device, room_);
-  });
+  settle([this] { link_devices_to_room(); });
 }
 
 Host& World::any_host() {
