@@ -6,7 +6,7 @@ add_library(ferry_cli STATIC
   base64.cpp changes_as_ops.cpp documents.cpp json_forms.cpp log.cpp output.cpp refusal_line.cpp
   schema_option.cpp text.cpp
   commands/demo.cpp commands/export.cpp commands/import.cpp commands/records.cpp commands/rpc.cpp commands/serve.cpp
-  commands/status.cpp commands/sync.cpp commands/token.cpp commands/lan.cpp
+  commands/status.cpp commands/store.cpp commands/sync.cpp commands/token.cpp commands/lan.cpp
   access/revocations.cpp access/secret_file.cpp access/token_check.cpp
   demo/actor.cpp demo/device.cpp demo/scratch_folder.cpp demo/story.cpp
   input/json_place.cpp input/record_file.cpp input/record_formats.cpp input/text_file.cpp

@@ -34,6 +34,7 @@ struct Arguments {
   std::string format = "jsonl";
   bool replaces_board = false;
   bool as_json = false;
+  bool salvages = false;
   bool verbose = false;
   std::function<void()> command;
 };
@@ -106,6 +107,11 @@ CLI::App& add_command(CLI::App& app, Arguments& in, const std::string& name,
 
 void add_folder(CLI::App& command, Arguments& in) {
   add_text(command, "DIR", in.target.folder, "The document's folder")->required();
+}
+
+void add_store_folder(CLI::App& command, Arguments& in) {
+  add_text(command, "DIR", in.target.folder, "A document's folder, or a server's --data")
+      ->required();
 }
 
 void add_folder_and_user(CLI::App& command, Arguments& in) {
@@ -292,6 +298,27 @@ Examples:
   ferry export board --format tldr > sketch.tldr)");
 }
 
+void add_check(CLI::App& app, Arguments& in) {
+  CLI::App& check = add_command(app, in, "check", "Verify a store, and name what is damaged",
+                                [&in] { run_check(in.target.folder); });
+  add_store_folder(check, in);
+  check.footer(R"(It changes nothing, and exits with 1 if there is damage.
+
+Example:
+  ferry check tasks)");
+}
+
+void add_backup(CLI::App& app, Arguments& in) {
+  CLI::App& backup = add_command(app, in, "backup", "Copy a store, even while it is in use",
+                                 [&in] { run_backup(in.target.folder, in.file, in.salvages); });
+  add_store_folder(backup, in);
+  add_text(backup, "OUT", in.file, "A new folder, which will work in its place")->required();
+  backup.add_flag("--salvage", in.salvages,
+                  "Copy what can be read of a damaged document, and say what is lost");
+  backup.footer(R"(Example:
+  ferry backup rooms backups/rooms-monday)");
+}
+
 void add_demo(CLI::App& app, Arguments& in) {
   CLI::App& demo =
       add_command(app, in, "demo", "Watch one device ferry another's edits to a room",
@@ -327,8 +354,9 @@ void describe_program(CLI::App& app, Arguments& in) {
   ferry sync tasks ws://127.0.0.1:7400/rooms/site-7
 
 "ferry COMMAND --help" says more about each.)");
-  for (const auto add : {add_serve, add_token, add_key, add_put, add_get, add_rm, add_sync, add_lan,
-                         add_status, add_import, add_export, add_demo, add_rpc}) {
+  for (const auto add :
+       {add_serve, add_token, add_key, add_put, add_get, add_rm, add_sync, add_lan, add_status,
+        add_import, add_export, add_check, add_backup, add_demo, add_rpc}) {
     add(app, in);
   }
 }

@@ -63,6 +63,8 @@ void run_lan(const Target& target, const LanCommandOptions& options);
 void run_status(const Target& target, bool as_json);
 void run_import(const Target& target, const std::string& file, bool replaces_board);
 void run_export(const Target& target, ExportFormat format = ExportFormat::jsonl);
+void run_check(const std::string& folder);
+void run_backup(const std::string& folder, const std::string& copy, bool salvages);
 void run_demo(const std::optional<std::string>& file);
 void run_rpc(const Target& target);
 

@@ -16,6 +16,7 @@ enum class Table : char {
   terms = 'T',
   records = 'R',
   records_by_clock = 'r',
+  lost_records = 'Q',
   tombstones = 'X',
   tombstones_by_clock = 'x',
   decided = 'D',
@@ -55,6 +56,9 @@ std::string key_number(Number number) {
 std::uint64_t read_key_number(std::string_view bytes);
 
 std::string row_key(Table table, std::string_view rest = {});
+
+/// What a row holds, for people: `the record "task:1"`, `a pending push`.
+std::string describe_row(std::string_view key);
 
 /// The least key that is greater than every key that starts with `prefix`.
 std::string end_of_prefix(std::string prefix);

@@ -4,6 +4,8 @@
 #include <ranges>
 #include <utility>
 
+#include "core/row_key.hpp"
+
 namespace ferry {
 namespace {
 
@@ -80,11 +82,30 @@ void StagedRows::scan(std::string_view from, std::string_view to, const Visitor&
   }
 }
 
+void StagedRows::scan(const std::string& prefix, const Visitor& visit) const {
+  scan(prefix, end_of_prefix(prefix), visit);
+}
+
+void StagedRows::erase_all(const std::string& prefix) {
+  std::vector<std::string> keys;
+  scan(prefix, [&](std::string_view key, std::string_view /*value*/) {
+    keys.emplace_back(key);
+    return true;
+  });
+  for (std::string& key : keys) erase(std::move(key));
+}
+
 void StagedRows::stage(std::string key, std::optional<std::string> value) {
   staged_bytes_ += key.size() + (value ? value->size() : 0);
   const auto [row, is_new] = staged_.try_emplace(std::move(key));
   if (undo_) undo_->push_back({row, !is_new, std::move(row->second)});
   row->second = std::move(value);
+}
+
+RowChanges StagedRows::unwritten() const {
+  RowChanges changes = staged_;
+  if (sealed_) changes.insert(sealed_->begin(), sealed_->end());
+  return changes;
 }
 
 std::optional<RowBatch> StagedRows::seal() {

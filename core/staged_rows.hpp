@@ -18,12 +18,18 @@ class StagedRows {
   std::optional<std::string> read(std::string_view key) const;
   /// Visits the rows with `from <= key < to` in order.
   void scan(std::string_view from, std::string_view to, const Visitor& visit) const;
+  /// The same for the rows whose keys start with `prefix`.
+  void scan(const std::string& prefix, const Visitor& visit) const;
 
   void write(std::string key, std::string value) { stage(std::move(key), std::move(value)); }
   void erase(std::string key) { stage(std::move(key), std::nullopt); }
+  void erase_all(const std::string& prefix);
 
   /// Roughly the bytes that have been staged since the last `seal`.
   std::size_t staged_bytes() const { return staged_bytes_; }
+
+  /// All that may not have reached the store, sealed or not.
+  RowChanges unwritten() const;
 
   /// Hands over the staged changes, if any. They stay readable here until `forget_sealed`, which
   /// must come after their commit and before the next `seal`.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -24,6 +25,14 @@ using RowChanges = std::map<std::string, std::optional<std::string>, std::less<>
 struct RowBatch {
   std::string space;
   std::shared_ptr<const RowChanges> changes;
+};
+
+/// A part of a store that cannot be read.
+struct Damage {
+  std::string what;
+  /// In a document, any row with `from <= key < to` may have been there.
+  std::string from;
+  std::string to;
 };
 
 /// Ordered rows, in one space for each room; a document uses the space "". A space's name has no
@@ -51,6 +60,15 @@ class Storage {
 
   /// The bytes that the store takes up.
   virtual std::uint64_t size() const = 0;
+
+  /// If not, the next commit first looks through the whole store, and throws `damaged` if it is.
+  virtual bool is_verified() const { return true; }
+
+  /// Reads a document's sound rows, and returns the changes that make them whole again, or throws.
+  using Mender = std::function<RowChanges(std::span<const Damage> damage)>;
+  /// Writes a document's store anew, with those changes and without the damage, or not at all.
+  /// Nothing else may use it meanwhile.
+  virtual void mend(const Mender& /*mender*/) {}
 };
 
 }  // namespace ferry

@@ -20,7 +20,7 @@ void Tables::all_or_nothing(const std::function<void()>& work) {
     });
   } catch (...) {
     is_inside_work_ = false;
-    for (Cache* cache : caches_) cache->forget();
+    forget();
     throw;
   }
   is_inside_work_ = false;
@@ -34,6 +34,10 @@ std::optional<RowBatch> Tables::seal() {
 // Newest first, since a cache may write through one that was made before it.
 void Tables::write_back() {
   for (Cache* cache : std::views::reverse(caches_)) cache->write_back();
+}
+
+void Tables::forget() noexcept {
+  for (Cache* cache : caches_) cache->forget();
 }
 
 }  // namespace ferry

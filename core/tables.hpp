@@ -47,10 +47,12 @@ class Tables {
   /// As `StagedRows::seal`, with what the caches hold.
   std::optional<RowBatch> seal();
 
+  void write_back();
+  /// Drops all that the caches hold, changes too.
+  void forget() noexcept;
+
  private:
   friend class Cache;
-
-  void write_back();
 
   StagedRows rows_;
   std::vector<Cache*> caches_;

@@ -14,8 +14,7 @@ std::string key_of(Dot dot) {
 
 // A row is the origin in one byte, and the message.
 EarlyMessages::EarlyMessages(StagedRows& rows, const State& state) : rows_(rows) {
-  const std::string prefix = row_key(Table::early_messages);
-  rows.scan(prefix, end_of_prefix(prefix), [&](std::string_view /*key*/, std::string_view row) {
+  rows.scan(row_key(Table::early_messages), [&](std::string_view /*key*/, std::string_view row) {
     const Message message = Message::decode(row.substr(1));
     list(message.dot, state.missing_for(message).value_or(message.dot), row.size() - 1);
     return true;

@@ -20,9 +20,11 @@ UpdateLog::Entry replay(State& state, std::string_view update) {
   return {message.dot, std::string(update)};
 }
 
-void scan_log(const StagedRows& rows, const StagedRows::Visitor& visit) {
-  const std::string prefix = row_key(Table::shared_log);
-  rows.scan(prefix, end_of_prefix(prefix), visit);
+void scan_log(const StagedRows& rows, const std::function<void(std::string_view update)>& visit) {
+  rows.scan(row_key(Table::shared_log), [&](std::string_view /*key*/, std::string_view updates) {
+    for (ByteReader in(updates, "stored log"); !in.is_done();) visit(in.sized());
+    return true;
+  });
 }
 
 }  // namespace
@@ -36,10 +38,7 @@ Lane::Loaded& Lane::loaded() {
   const auto saved = rows().read(row_key(Table::shared_state));
   State state = saved ? State::decode(*saved) : State();
   UpdateLog log(head_->compacted, state.clock(), retention_.log_bytes);
-  scan_log(rows(), [&](std::string_view /*key*/, std::string_view updates) {
-    for (ByteReader in(updates, "stored log"); !in.is_done();) log.add(replay(state, in.sized()));
-    return true;
-  });
+  scan_log(rows(), [&](std::string_view update) { log.add(replay(state, update)); });
   if (log.end() != head_->end || state.digest() != head_->digest) {
     fail(ErrorCode::damaged, "a part of the shared data is missing from the store");
   }
@@ -118,6 +117,23 @@ void Lane::record(UpdateLog::Entry entry, Update update, Watch watch) {
   loaded().saved.reset();
 }
 
+void Lane::salvage() {
+  std::vector<std::string> updates;
+  if (auto saved = rows().read(row_key(Table::shared_state))) updates.push_back(std::move(*saved));
+  scan_log(rows(), [&](std::string_view update) { updates.emplace_back(update); });
+  forget();
+  rows().erase(row_key(Table::shared_state));
+  rows().erase_all(row_key(Table::shared_log));
+  head_.edit() = {};
+  for (std::string& bytes : updates) {
+    if (is_saved_state(bytes)) {
+      load({Update::Kind::saved_state, Update::Origin::app, std::move(bytes)}, {});
+    } else {
+      receive({Update::Kind::message, Update::Origin::app, std::move(bytes)}, {});
+    }
+  }
+}
+
 void Lane::write_back() {
   if (!std::exchange(has_news_, false)) return;
   const bool is_bloated = loaded_ && !loaded_->is_drafted &&
@@ -136,12 +152,7 @@ void Lane::stage_log() {
 
 void Lane::compact() {
   std::string saved = *save();
-  std::vector<std::string> keys;
-  scan_log(rows(), [&](std::string_view key, std::string_view /*updates*/) {
-    keys.emplace_back(key);
-    return true;
-  });
-  for (std::string& key : keys) rows().erase(std::move(key));
+  rows().erase_all(row_key(Table::shared_log));
   rows().write(row_key(Table::shared_state), std::move(saved));
   unstaged_ = {};
   Head& head = head_.edit();

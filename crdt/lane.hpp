@@ -43,6 +43,12 @@ class Lane final : public Cache {
   /// Merges a saved state of shared data, and returns its vector clock. A bad one changes nothing.
   VectorClock load(Update update, Watch watch);
 
+  /// Throws unless all that is stored loads, and matches its digest.
+  void check() { early(); }
+  /// Starts afresh from what is left in a store that has lost rows. Updates that come after a lost
+  /// one wait for it, as early messages.
+  void salvage();
+
   void write_back() override;
   void forget() noexcept override;
 

@@ -4,6 +4,7 @@
 
 #include "core/failure.hpp"
 #include "core/record.hpp"
+#include "core/utf8.hpp"
 #include "engine/room_name.hpp"
 #include "engine/saved_document.hpp"
 #include "rebase/linear/refused_edit.hpp"
@@ -28,6 +29,16 @@ void DeviceNode::set_user(std::string_view user) {
   if (user != identity_->user) identity_.edit().user = user;
 }
 
+Value DeviceNode::get(std::string_view id) {
+  Value record = records_.view().get(id);
+  if (record.is_null() && needs_repair() && records_.confirmed().is_lost(id) &&
+      !records_.view().is_speculative(id)) {
+    fail(ErrorCode::damaged, "{} was damaged in the store, and awaits a snapshot from the room",
+         in_quotes(id));
+  }
+  return record;
+}
+
 Dot DeviceNode::edit(const MakeEdit& make, WallTime now, HistoryMode mode) {
   if (!history_.is_on()) return apply(make, now).push;
   std::vector<Stretch> done;
@@ -44,7 +55,7 @@ void DeviceNode::travel(const std::function<void(History&)>& move, WallTime now)
 
 History::Dots DeviceNode::apply(const MakeEdit& make, WallTime now) {
   Dot dot;
-  transact([this](std::string_view id) { return records_.view().get(id); }, make, now,
+  transact([this](std::string_view id) { return get(id); }, make, now,
            [&](rebase::Edit& edit) { dot = commit(edit, now); });
   return {dot, linear_.last_dot()};
 }
@@ -55,8 +66,7 @@ History::Dots DeviceNode::apply_travel(const MakeEdit& make) {
     if (push) offer(*push);
     if (!push) commit(edit, travel_time_);
   };
-  transact([this](std::string_view id) { return records_.view().get(id); }, make, travel_time_,
-           withdraw_or_commit);
+  transact([this](std::string_view id) { return get(id); }, make, travel_time_, withdraw_or_commit);
   return {.linear = linear_.last_dot()};
 }
 

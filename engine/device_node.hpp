@@ -29,6 +29,9 @@ class DeviceNode final : public Node {
   /// Whether it is linked to a room that lets it only read.
   bool is_reader();
 
+  /// A record in the view, or null. Throws `damaged` for one that is lost until a snapshot comes.
+  Value get(std::string_view id);
+
   /// Lets `make` fill in a draft on the view, and applies it. Returns the dot of its push, which is
   /// all zeros if it changes no record.
   Dot edit(const MakeEdit& make, WallTime now, HistoryMode mode = HistoryMode::record);
@@ -43,6 +46,14 @@ class DeviceNode final : public Node {
   std::string save();
   /// Merges a saved document, or a saved state of shared data.
   void load(std::string_view saved);
+
+  /// Makes whole again a store whose reads pass over this damage. What the room can give again, it
+  /// will ask for. Returns, in words, the device's own work that may be gone. It has no link.
+  std::vector<std::string> rebuild(std::span<const Damage> damage);
+  /// The same, but throws `damaged` if there is such work. Returns what the store is to be given.
+  RowChanges rebuild_without_loss(std::span<const Damage> damage);
+  /// Has its store written anew by that, with the round that is under way, or changes nothing.
+  void mend(Storage& storage);
 
   /// Starts a round trip on each link of one kind, present and future, and returns its number.
   std::uint64_t probe(Role far_role);
@@ -85,6 +96,8 @@ class DeviceNode final : public Node {
     return far_role == Role::room ? room_probe_ : peer_probe_;
   }
 
+  void rebuild_confirmed(std::span<const Damage> damage);
+  void rebuild_linear(std::span<const Damage> damage);
   History::Dots apply_travel(const MakeEdit& make);
   History::Dots apply(const MakeEdit& make, WallTime now);
   Dot commit(rebase::Edit& edit, WallTime now);

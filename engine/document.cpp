@@ -2,6 +2,7 @@
 
 #include "engine/document_core.hpp"
 #include "engine/handle.hpp"
+#include "engine/store_check.hpp"
 #include "persist/lmdb_storage.hpp"
 #include "persist/memory_storage.hpp"
 
@@ -18,6 +19,7 @@ Result<Document> Document::open(const std::filesystem::path& folder, DocumentOpt
     auto schema = rebase::check_schema(options.schema);
     auto storage =
         persist::open_lmdb_storage(folder, {persist::StoreKind::document, options.create});
+    engine::mend_if_unreadable(*storage);
     return Document(
         std::make_shared<Core>(std::move(storage), std::move(schema), std::move(options)));
   });

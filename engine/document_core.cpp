@@ -78,20 +78,27 @@ void DocumentCore::close() {
   flushed.value();
 }
 
-std::optional<Value> DocumentCore::get(std::string_view id) {
+/// Lets the app read the node.
+template <class Work>
+auto DocumentCore::look(Work work) {
   const auto held = gate_.enter_to_read();
+  auto result = attempt(work);
+  // With a link, the next round mends the store.
+  if (!result && result.error().code == ErrorCode::damaged) driver_.wake();
+  return std::move(result).value();
+}
+
+std::optional<Value> DocumentCore::get(std::string_view id) {
   require_id(id);
-  return if_present(node_.records().view().get(id));
+  return look([&] { return if_present(node_.get(id)); });
 }
 
 std::vector<Value> DocumentCore::list(std::string_view type) {
-  const auto held = gate_.enter_to_read();
-  return listed(node_.records().view().list(id_prefix(type)), type);
+  return look([&] { return listed(node_.records().view().list(id_prefix(type)), type); });
 }
 
 Value DocumentCore::read(SharedKind kind, std::string_view name) {
-  const auto held = gate_.enter_to_read();
-  return node_.shared().state().read(kind, name);
+  return look([&] { return node_.shared().state().read(kind, name); });
 }
 
 /// Lets the app change the node.
@@ -286,6 +293,8 @@ void DocumentCore::wait_for_room(std::chrono::milliseconds timeout) {
     if (room_.state() == RoomState::offline)
       fail(ErrorCode::network, "the document is not connected to a room");
     if (room_.state() == RoomState::refused) throw Failure(room_.error().value_or(Error()));
+    if (const auto& error = driver_.storage_error(); error && error->code == ErrorCode::damaged)
+      throw Failure(*error);
     return node_.is_answered(Role::room, probe) && !node_.needs_repair();
   });
   if (!is_done) time_out("the room", room_.error());
@@ -351,8 +360,9 @@ Status DocumentCore::status_without_bytes() {
   if (!status.room_error) status.room_error = node_.schema_trouble(Role::room);
   if (auto paused = node_.schema_trouble(Role::device)) status.peer_error = std::move(paused);
   if (!status.storage_error && node_.needs_repair()) {
-    status.storage_error = {ErrorCode::damaged,
-                            "the records do not match a digest, and await a snapshot"};
+    status.storage_error = {
+        ErrorCode::damaged,
+        "the confirmed records are damaged, and await a snapshot from the room"};
   }
   return status;
 }

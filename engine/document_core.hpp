@@ -77,8 +77,11 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
  private:
   void before_step() override;
   void after_step() override;
+  void mend_store(const Error& /*damage*/) override { node_.mend(runtime_.storage()); }
   void on_progress(const Progress& progress) override { signals_.progress.emit(progress); }
 
+  template <class Work>
+  auto look(Work work);
   template <class Work>
   auto step(Work work);
   void change_links(const std::function<void()>& change);

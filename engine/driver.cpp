@@ -123,7 +123,8 @@ void Driver::begin_round() {
   for (auto& [id, link] : links_) {
     if (std::exchange(link.is_paused, false)) link.wire->connection().resume_reading();
   }
-  if (round_->batch()) {
+  // A store is verified before any of it is sent.
+  if (round_->batch() || (!links_.empty() && !runtime_.storage().is_verified())) {
     submit();
   } else {
     held.unlock();
@@ -133,13 +134,16 @@ void Driver::begin_round() {
 
 void Driver::submit() {
   awaits_retry_ = false;
-  runtime_.commits().submit(*round_->batch(), [this](const Result<>& committed) {
+  static const RowBatch nothing{{}, std::make_shared<const RowChanges>()};
+  runtime_.commits().submit(round_->batch().value_or(nothing), [this](const Result<>& committed) {
     runtime_.loop().post([this, committed] { finish_round(committed); });
   });
 }
 
-void Driver::finish_round(const Result<>& committed) {
+void Driver::finish_round(Result<> committed) {
   auto held = gate_.lock();
+  if (!committed && committed.error().code == ErrorCode::damaged)
+    committed = mend(committed.error());
   if (!committed) {
     awaits_retry_ = true;
     note_failure(committed.error());
@@ -162,6 +166,20 @@ void Driver::finish_round(const Result<>& committed) {
   }
   held.unlock();
   for (const Outgoing& outgoing : messages) send(outgoing);
+}
+
+Result<> Driver::mend(const Error& damage) {
+  if (lasting_damage_) return *lasting_damage_;
+  // The node cannot stand by what it has told its links, or is about to.
+  while (!links_.empty())
+    drop(links_.begin()->first, {ErrorCode::network, "the store is being mended"}, true);
+  const Result<> mended = attempt([&] { owner_.mend_store(damage); });
+  if (mended) {
+    runtime_.log(LogLevel::warning, damage.message + "; it has been written anew without that");
+  } else if (mended.error().code == ErrorCode::damaged) {
+    lasting_damage_ = mended.error();
+  }
+  return mended;
 }
 
 void Driver::note_failure(const Error& error) {

@@ -20,6 +20,9 @@ class Driver {
     virtual void on_round_durable() {}
     /// The node or the driver's own state may have changed.
     virtual void after_step() = 0;
+    /// A commit has found the store damaged. If it can be mended, this writes it anew, with all
+    /// that the node has done. Otherwise it throws. The node has no link.
+    virtual void mend_store(const Error& damage) { throw Failure(damage); }
     virtual void on_progress(const Progress& /*progress*/) {}
   };
 
@@ -69,7 +72,8 @@ class Driver {
   void drop(LinkId id, const Error& why, bool says_goodbye);
   void begin_round();
   void submit();
-  void finish_round(const Result<>& committed);
+  void finish_round(Result<> committed);
+  Result<> mend(const Error& damage);
   void note_failure(const Error& error);
   void resume_after(std::chrono::microseconds delay);
   void send(const Outgoing& outgoing);
@@ -91,6 +95,7 @@ class Driver {
   std::uint64_t failed_commits_ = 0;
   std::optional<Error> storage_error_;
   Error last_failure_;
+  std::optional<Error> lasting_damage_;
 };
 
 }  // namespace ferry::engine

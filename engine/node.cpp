@@ -12,6 +12,11 @@ Node::Node(const Storage& storage, std::string space, ReplicaId replica, const N
       shared_(tables_, tuning.shared_retention),
       presence_(replica) {}
 
+RowChanges Node::unwritten() {
+  tables_.write_back();
+  return tables_.rows().unwritten();
+}
+
 void Node::close_link(LinkId id) {
   if (links_.erase(id) > 0) part(id);
 }

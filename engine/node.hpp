@@ -80,6 +80,8 @@ class Node {
   /// Why the last commit failed, if it did. While that lasts, the app's edits are taken only up to
   /// `limits::unwritten_bytes`.
   void set_storage_error(std::optional<Error> error) { storage_error_ = std::move(error); }
+  /// All that it has done that may not be in the store.
+  RowChanges unwritten();
 
  protected:
   struct Link {

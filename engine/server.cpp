@@ -44,6 +44,7 @@ Result<Server> Server::open(const std::filesystem::path& folder, ServerOptions o
     engine::Entrance entrance(options);
     rebase::SchemaPtr schema = rebase::check_schema(options.schema);
     auto storage = persist::open_lmdb_storage(folder, {.kind = persist::StoreKind::server});
+    storage->commit({});  // This verifies it.
     schema = engine::upgrade_store(*storage, schema, engine::wall_time(), engine::random_number());
     return Server(std::make_shared<ServerCore>(std::move(storage), std::move(schema),
                                                std::move(entrance), std::move(options)));

@@ -19,6 +19,12 @@ namespace {
   fail(ErrorCode::storage, "cannot {} {}: {}", verb, path.string(), cause);
 }
 
+struct stat status_of(int descriptor, const std::filesystem::path& path) {
+  struct stat status{};
+  if (::fstat(descriptor, &status) != 0) fail_with_errno("measure", path);
+  return status;
+}
+
 void sync_parent(const std::filesystem::path& path) {
   File(path.has_parent_path() ? path.parent_path() : ".", O_RDONLY | O_DIRECTORY).sync();
 }
@@ -38,9 +44,12 @@ File::~File() {
 }
 
 std::uint64_t File::size() const {
-  struct stat status{};
-  if (::fstat(descriptor_, &status) != 0) fail_with_errno("measure", path_);
-  return static_cast<std::uint64_t>(status.st_size);
+  return static_cast<std::uint64_t>(status_of(descriptor_, path_).st_size);
+}
+
+File::Identity File::identity() const {
+  const auto status = status_of(descriptor_, path_);
+  return {status.st_dev, status.st_ino};
 }
 
 bool File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {

@@ -3,12 +3,16 @@
 #include <cstdint>
 #include <filesystem>
 #include <span>
+#include <utility>
 
 namespace ferry::persist {
 
 /// An open file or folder, which child processes do not inherit. Errors throw `storage`.
 class File {
  public:
+  /// The device and the inode, which are the same by whatever path it is reached.
+  using Identity = std::pair<std::uint64_t, std::uint64_t>;
+
   /// `flags` are those of open(2). A new file is for its owner only.
   File(std::filesystem::path path, int flags);
   File(const File&) = delete;
@@ -17,6 +21,7 @@ class File {
 
   const std::filesystem::path& path() const { return path_; }
   std::uint64_t size() const;
+  Identity identity() const;
 
   /// Returns false if the file ends before `bytes` is full.
   bool read_at(std::uint64_t offset, std::span<std::byte> bytes) const;

@@ -29,6 +29,12 @@ MDB_envinfo info_of(MDB_env* handle) {
   return info;
 }
 
+MDB_dbi main_database_of(MDB_txn* transaction) {
+  MDB_dbi database = 0;
+  mdb_dbi_open(transaction, nullptr, 0, &database);  // With no name, this cannot fail.
+  return database;
+}
+
 bool means_damage(int status) {
   return status == MDB_CORRUPTED || status == MDB_PAGE_NOTFOUND || status == MDB_INVALID ||
          status == MDB_CURSOR_FULL;
@@ -77,10 +83,12 @@ std::uint64_t LmdbEnvironment::used_bytes() const {
 }
 
 void LmdbEnvironment::open() {
+  if (!last_handle_.expired())
+    fail(ErrorCode::storage, "cannot reopen the store in {} during a backup", path_.string());
   if ((flags_ & MDB_NOLOCK) == 0) allocate_lock_file(path_);
   MDB_env* created = nullptr;
   check(mdb_env_create(&created), "open");
-  Handle opened(created);
+  Handle opened(created, mdb_env_close);
   // LMDB raises this to what the file already holds.
   check(mdb_env_set_mapsize(created, limits::first_map_bytes), "open");
   check(mdb_env_set_maxreaders(created, limits::store_readers), "open");
@@ -91,8 +99,7 @@ void LmdbEnvironment::open() {
   check(mdb_env_get_fd(created, &data_file), "open");
   ::fcntl(data_file, F_SETFD, FD_CLOEXEC);
 
-  handle_ = std::move(opened);
-  check(mdb_dbi_open(begin(MDB_RDONLY).get(), nullptr, 0, &database_), "open");
+  last_handle_ = handle_ = std::move(opened);
 }
 
 void LmdbEnvironment::grow(std::uint64_t expected_bytes) {
@@ -145,6 +152,23 @@ void LmdbEnvironment::check(int status, std::string_view verb) const {
        status == EIO ? " (the disk may be full)" : "");
 }
 
+LmdbEnvironment::Hold::Hold(const LmdbEnvironment& environment) {
+  const std::scoped_lock turn(environment.turnstile_);
+  const std::scoped_lock lock(environment.map_mutex_);
+  MDB_txn* transaction = nullptr;
+  const auto begin = [&] {
+    return mdb_txn_begin(environment.handle(), nullptr, MDB_RDONLY, &transaction);
+  };
+  int status = begin();
+  while (status == MDB_MAP_RESIZED) {  // By a writer in another process.
+    environment.check(mdb_env_set_mapsize(environment.handle(), 0), "use");
+    status = begin();
+  }
+  environment.check(status, "use");
+  handle_ = environment.handle_;
+  transaction_.reset(transaction);
+}
+
 LmdbEnvironment::Snapshot::Snapshot(const LmdbEnvironment& environment)
     : environment_(environment),
       pin_(environment.pin_map()),
@@ -153,7 +177,8 @@ LmdbEnvironment::Snapshot::Snapshot(const LmdbEnvironment& environment)
 std::optional<std::string_view> LmdbEnvironment::Snapshot::get(std::string_view key) const {
   MDB_val wanted = to_lmdb(key);
   MDB_val value{};
-  const int status = mdb_get(transaction_.get(), environment_.database_, &wanted, &value);
+  const int status =
+      mdb_get(transaction_.get(), main_database_of(transaction_.get()), &wanted, &value);
   if (status == MDB_NOTFOUND) return std::nullopt;
   environment_.check(status, "read");
   return to_view(value);
@@ -161,7 +186,8 @@ std::optional<std::string_view> LmdbEnvironment::Snapshot::get(std::string_view 
 
 void LmdbEnvironment::Snapshot::visit_from(std::string_view first_key, const Visitor& visit) const {
   MDB_cursor* opened = nullptr;
-  environment_.check(mdb_cursor_open(transaction_.get(), environment_.database_, &opened), "read");
+  environment_.check(
+      mdb_cursor_open(transaction_.get(), main_database_of(transaction_.get()), &opened), "read");
   const Cursor cursor(opened);
   MDB_val key = to_lmdb(first_key);
   MDB_val value{};
@@ -178,15 +204,16 @@ LmdbEnvironment::Writer::Writer(const LmdbEnvironment& environment)
 std::span<char> LmdbEnvironment::Writer::reserve(std::string_view key, std::size_t value_bytes) {
   MDB_val place = to_lmdb(key);
   MDB_val value{value_bytes, nullptr};
-  const int status =
-      mdb_put(transaction_.get(), environment_.database_, &place, &value, MDB_RESERVE);
+  const int status = mdb_put(transaction_.get(), main_database_of(transaction_.get()), &place,
+                             &value, MDB_RESERVE);
   environment_.check(status, "write to");
   return {static_cast<char*>(value.mv_data), value_bytes};
 }
 
 void LmdbEnvironment::Writer::erase(std::string_view key) {
   MDB_val place = to_lmdb(key);
-  const int status = mdb_del(transaction_.get(), environment_.database_, &place, nullptr);
+  const int status =
+      mdb_del(transaction_.get(), main_database_of(transaction_.get()), &place, nullptr);
   if (status != MDB_NOTFOUND) environment_.check(status, "write to");
 }
 

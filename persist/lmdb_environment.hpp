@@ -17,6 +17,7 @@ namespace ferry::persist {
 /// One LMDB database whose map grows as needed. The caller makes sure that it is the only writer.
 class LmdbEnvironment {
  public:
+  class Hold;
   class Snapshot;
   class Writer;
 
@@ -34,7 +35,7 @@ class LmdbEnvironment {
   struct Closer {
     void operator()(auto* handle) const { Close(handle); }
   };
-  using Handle = std::unique_ptr<MDB_env, Closer<mdb_env_close>>;
+  using Handle = std::shared_ptr<MDB_env>;
   using Transaction = std::unique_ptr<MDB_txn, Closer<mdb_txn_abort>>;
   using Cursor = std::unique_ptr<MDB_cursor, Closer<mdb_cursor_close>>;
 
@@ -49,13 +50,24 @@ class LmdbEnvironment {
   std::filesystem::path path_;
   unsigned flags_;
   Handle handle_;
-  MDB_dbi database_ = 0;
+  std::weak_ptr<MDB_env> last_handle_;  ///< A `Hold` may keep it open.
 
   std::mutex write_mutex_;
   /// Shared by readers, and exclusive while the map moves. A commit does not hold it.
   mutable std::shared_mutex map_mutex_;
   /// Taken on the way to `map_mutex_`, so that a stream of readers cannot hold off growth.
   mutable std::mutex turnstile_;
+};
+
+/// While it lives, no writer in any process reuses a page of the last commit or of a later one.
+/// It reads nothing through the map, and so lets that grow.
+class LmdbEnvironment::Hold {
+ public:
+  explicit Hold(const LmdbEnvironment& environment);
+
+ private:
+  Handle handle_;
+  Transaction transaction_;
 };
 
 /// The last commit, for one thread to read. Its views last as long as it does, which must be

@@ -1,64 +1,17 @@
 #include "persist/lmdb_storage.hpp"
 
-#include <fcntl.h>
-
-#include <algorithm>
-#include <array>
-
-#include <ferry/limits.hpp>
+#include <atomic>
 
 #include "core/failure.hpp"
-#include "core/hash.hpp"
-#include "core/utf8.hpp"
-#include "persist/file.hpp"
-#include "persist/lmdb_environment.hpp"
-#include "persist/lmdb_file.hpp"
+#include "persist/shared_environment.hpp"
+#include "persist/store_folder.hpp"
+#include "persist/store_image.hpp"
+#include "persist/stored_rows.hpp"
 
 namespace ferry::persist {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view data_file = "data.mdb";
-constexpr std::string_view unfinished_data_file = "data.mdb.new";
-constexpr std::string_view lock_file = "ferry.lock";
-
-/// Its value is two bytes: the version and the kind. With no zero byte, it is in nobody's space.
-constexpr std::string_view format_key = "ferry-format";
-constexpr std::uint8_t format_version = 1;
-
-/// Each stored value ends in one of these.
-using Checksum = std::array<char, 8>;
-
-/// It covers the key too, so that a sound value in the wrong place does not pass.
-Checksum checksum_of(std::string_view full_key, std::string_view value) {
-  std::uint64_t hash = hash_bytes(value, hash_bytes(full_key));
-  Checksum little_endian{};
-  for (char& byte : little_endian) {
-    byte = static_cast<char>(hash & 0xFF);
-    hash >>= 8;
-  }
-  return little_endian;
-}
-
-void put_row(LmdbEnvironment::Writer& writer, std::string_view full_key, std::string_view value) {
-  const std::span<char> stored = writer.reserve(full_key, value.size() + sizeof(Checksum));
-  std::ranges::copy(checksum_of(full_key, value), std::ranges::copy(value, stored.begin()).out);
-}
-
-std::string full_key_of(std::string_view space, std::string_view key) {
-  std::string full_key;
-  full_key.reserve(space.size() + 1 + key.size());
-  full_key.append(space).append(1, '\0').append(key);
-  return full_key;
-}
-
-std::string describe_row(std::string_view full_key) {
-  const std::size_t space_end = full_key.find('\0');
-  if (space_end == std::string_view::npos) return in_quotes(full_key);
-  const std::string key = in_quotes(full_key.substr(space_end + 1));
-  return space_end == 0 ? key : key + " of room " + in_quotes(full_key.substr(0, space_end));
-}
 
 std::string_view describe(StoreKind kind) {
   return kind == StoreKind::document ? "a document" : "a server's rooms";
@@ -75,148 +28,136 @@ std::uint64_t stored_bytes(std::span<const RowBatch> batches) {
   return bytes;
 }
 
-bool holds_store(const fs::path& folder) {
-  std::error_code error;
-  const bool found = fs::exists(folder / data_file, error);
-  if (error) fail(ErrorCode::storage, "cannot open {}: {}", folder.string(), error.message());
-  return found;
-}
-
-/// The data file gets its name only when it has its format row, so a crash leaves no half store.
 void create_store(const fs::path& folder, StoreKind kind) {
-  const fs::path unfinished = folder / unfinished_data_file;
-  std::error_code ignored;
-  fs::remove(unfinished, ignored);
-  const std::string format{static_cast<char>(format_version), static_cast<char>(kind)};
-  LmdbEnvironment(unfinished, MDB_NOSUBDIR | MDB_NOLOCK).write(format.size(), [&](auto& writer) {
-    put_row(writer, format_key, format);
+  install_data_file(folder, [&](const fs::path& file) {
+    LmdbEnvironment(file, MDB_NOSUBDIR | MDB_NOLOCK).write(0, [&](auto& writer) {
+      put_row(writer, format_key, format_row(kind));
+    });
   });
-  rename_durably(unfinished, folder / data_file);
 }
 
-class LmdbStorage final : public Storage {
+/// LMDB is given a file only once all of it has been looked through, which the first commit does.
+/// Until then rows are read from an image, so that opening costs the same at any size.
+class LmdbStorage final : public RowReader {
  public:
-  LmdbStorage(fs::path folder, std::unique_ptr<File> lock)
-      : folder_(std::move(folder)), lock_(std::move(lock)), environment_(folder_) {}
+  LmdbStorage(fs::path folder, std::unique_ptr<File> lock, std::unique_ptr<StoreImage> image)
+      : folder_(std::move(folder)),
+        lock_(std::move(lock)),
+        kind_(image->kind()),
+        image_(std::move(image)),
+        environment_(shared_environment(folder_)) {}
 
-  void check_format(StoreKind expected) const {
-    const std::optional<std::string> format = read_row(format_key);
-    if (!format || format->empty()) {
-      fail(ErrorCode::invalid, "{} holds an LMDB file that is not Ferry's", folder_.string());
-    }
-    const auto version = static_cast<std::uint8_t>(format->front());
-    if (version > format_version) {
-      fail(ErrorCode::newer_format, "{} is in format {}, and this version of Ferry knows only {}",
-           folder_.string(), version, format_version);
-    }
-    if (const auto kind = static_cast<StoreKind>(format->back()); kind != expected) {
-      fail(ErrorCode::invalid, "{} holds {}, not {}", folder_.string(), describe(kind),
-           describe(expected));
-    }
-  }
-
-  std::optional<std::string> read(std::string_view space, std::string_view key) const override {
-    return read_row(full_key_of(space, key));
-  }
-
-  std::vector<Row> scan(std::string_view space, std::string_view from,
-                        std::string_view to) const override {
-    const std::string end = full_key_of(space, to);
-    std::vector<Row> page;
-    std::size_t bytes = 0;
-    const auto add_row = [&](std::string_view full_key, std::string_view stored) {
-      if (full_key >= end) return false;
-      const std::string_view value = checked_value(full_key, stored);
-      const std::string_view key = full_key.substr(space.size() + 1);
-      page.push_back({std::string(key), std::string(value)});
-      bytes += key.size() + value.size();
-      return bytes < limits::scan_page_bytes;
-    };
-    LmdbEnvironment::Snapshot(environment_).visit_from(full_key_of(space, from), add_row);
-    return page;
-  }
-
-  std::optional<std::string> space_after(std::string_view space) const override {
-    std::optional<std::string> found;
-    const auto note_space = [&](std::string_view full_key, std::string_view /*stored*/) {
-      if (full_key != format_key) found = full_key.substr(0, full_key.find('\0'));
-      return !found;
-    };
-    LmdbEnvironment::Snapshot(environment_).visit_from(std::string(space) + '\1', note_space);
-    return found;
-  }
-
-  void commit(std::span<const RowBatch> batches) override {
-    environment_.write(stored_bytes(batches), [&](LmdbEnvironment::Writer& writer) {
-      for (const RowBatch& batch : batches) apply(batch, writer);
-    });
-  }
-
-  std::uint64_t size() const override { return environment_.used_bytes(); }
-
- private:
-  static void apply(const RowBatch& batch, LmdbEnvironment::Writer& writer) {
-    for (const auto& [key, value] : *batch.changes) {
-      if (value) {
-        put_row(writer, full_key_of(batch.space, key), *value);
-      } else {
-        writer.erase(full_key_of(batch.space, key));
-      }
-    }
-  }
-
-  std::optional<std::string> read_row(std::string_view full_key) const {
-    const LmdbEnvironment::Snapshot snapshot(environment_);
+  std::optional<std::string> read_row(std::string_view full_key) const override {
+    const std::shared_lock lock(mutex_);
+    if (image_) return image_->read_row(full_key);
+    const LmdbEnvironment::Snapshot snapshot(*environment_);
     const std::optional<std::string_view> stored = snapshot.get(full_key);
     if (!stored) return std::nullopt;
     return std::string(checked_value(full_key, *stored));
   }
 
-  std::string_view checked_value(std::string_view full_key, std::string_view stored) const {
-    if (stored.size() >= sizeof(Checksum)) {
-      const std::string_view value = stored.substr(0, stored.size() - sizeof(Checksum));
-      const std::string_view checksum = stored.substr(value.size());
-      if (std::ranges::equal(checksum, checksum_of(full_key, value))) return value;
+  void visit_rows(std::string_view from, std::string_view to, const Visitor& visit) const override {
+    const std::shared_lock lock(mutex_);
+    if (image_) {
+      image_->visit_rows(from, to, visit);
+      return;
     }
-    fail(ErrorCode::damaged, "the store in {} is damaged: row {} does not match its checksum",
-         folder_.string(), describe_row(full_key));
+    LmdbEnvironment::Snapshot(*environment_)
+        .visit_from(from, [&](std::string_view full_key, std::string_view stored) {
+          return full_key < to && visit(full_key, checked_value(full_key, stored));
+        });
+  }
+
+  void commit(std::span<const RowBatch> batches) override {
+    if (!is_verified_) verify();
+    environment_->write(stored_bytes(batches), [&](LmdbEnvironment::Writer& writer) {
+      for (const RowBatch& batch : batches) write_changes(writer, batch.space, *batch.changes);
+    });
+  }
+
+  std::uint64_t size() const override {
+    const std::shared_lock lock(mutex_);
+    return environment_->used_bytes();
+  }
+
+  bool is_verified() const override { return is_verified_; }
+
+  void mend(const Mender& mender) override {
+    auto sound_rows = std::make_unique<StoreImage>(folder_, StoreImage::OnDamage::pass_over);
+    const std::vector<Damage> damage = sound_rows->survey().damage;
+    read_from(std::move(sound_rows));
+    const Result<> mended = attempt([&] {
+      const RowChanges changes = mender(damage);
+      install_data_file(folder_, [&](const fs::path& file) { image_->copy_to(file, changes); });
+    });
+    read_from(std::make_unique<StoreImage>(folder_, StoreImage::OnDamage::fail));
+    if (!mended && mended.error().code == ErrorCode::damaged)
+      fail_as_damaged(folder_, mended.error().message);
+    mended.value();
+    known_damage_.reset();
+  }
+
+ private:
+  // A bad row fails only those who read it. A server cannot mend one, and serves its other rooms.
+  void verify() {
+    if (!known_damage_) {
+      const auto depth =
+          kind_ == StoreKind::document ? StoreImage::Depth::checksums : StoreImage::Depth::pages;
+      const auto survey = StoreImage(folder_, StoreImage::OnDamage::pass_over).survey(depth);
+      if (!survey.damage.empty()) known_damage_ = survey.damage.front().what;
+    }
+    if (known_damage_) fail_as_damaged(folder_, *known_damage_);
+    auto environment = shared_environment(folder_);  // Another, if the store has been mended.
+    const std::scoped_lock lock(mutex_);
+    environment_ = std::move(environment);
+    image_.reset();
+    is_verified_ = true;
+  }
+
+  void read_from(std::unique_ptr<StoreImage> image) {
+    const std::scoped_lock lock(mutex_);
+    image_ = std::move(image);
+    is_verified_ = false;
+  }
+
+  std::string_view checked_value(std::string_view full_key, std::string_view stored) const {
+    if (const auto value = value_in(full_key, stored)) return *value;
+    if (kind_ == StoreKind::document) is_verified_ = false;
+    fail_as_damaged(folder_, describe_mismatch(full_key));
   }
 
   fs::path folder_;
   std::unique_ptr<File> lock_;
-  LmdbEnvironment environment_;
+  StoreKind kind_;
+  mutable std::atomic<bool> is_verified_ = false;
+  std::optional<std::string> known_damage_;
+
+  mutable std::shared_mutex mutex_;  ///< Over the two below.
+  std::unique_ptr<StoreImage> image_;
+  std::shared_ptr<LmdbEnvironment> environment_;
 };
 
 }  // namespace
 
 std::unique_ptr<Storage> open_lmdb_storage(const fs::path& folder, StoreOptions options) {
-  if (folder.empty()) fail(ErrorCode::invalid, "the name of the store's folder is empty");
-  std::error_code ignored;
-  if (fs::exists(folder, ignored) && !fs::is_directory(folder, ignored)) {
-    fail(ErrorCode::invalid, "{} is not a folder", folder.string());
-  }
-  if (options.create) {
-    make_folders(folder);
-  } else if (!holds_store(folder)) {
+  if (!holds_store(folder) && !options.create) {
     fail(ErrorCode::not_found, "there is no {} in {}",
          options.kind == StoreKind::document ? "document" : "server's store", folder.string());
   }
+  make_folders(folder);
+  std::unique_ptr<File> lock = lock_folder(folder);
+  if (!holds_store(folder)) create_store(folder, options.kind);
 
-  // This comes first, because opening LMDB twice in one process would break its own locks.
-  auto lock = std::make_unique<File>(folder / lock_file, O_RDWR | O_CREAT);
-  if (!lock->try_lock()) {
-    fail(ErrorCode::locked, "{} is locked: it is already open, in this process or another",
-         folder.string());
+  auto image = std::make_unique<StoreImage>(folder, StoreImage::OnDamage::fail);
+  if (image->kind() != options.kind) {
+    fail(ErrorCode::invalid, "{} holds {}, not {}", folder.string(), describe(image->kind()),
+         describe(options.kind));
   }
-
-  if (options.create && !holds_store(folder)) create_store(folder, options.kind);
-  check_lmdb_file(folder / data_file);
   // An archive or a copy may have opened it to others. Some file systems have no permissions.
+  std::error_code ignored;
   fs::permissions(folder / data_file, fs::perms::group_all | fs::perms::others_all,
                   fs::perm_options::remove, ignored);
-  auto storage = std::make_unique<LmdbStorage>(folder, std::move(lock));
-  storage->check_format(options.kind);
-  return storage;
+  return std::make_unique<LmdbStorage>(folder, std::move(lock), std::move(image));
 }
 
 }  // namespace ferry::persist

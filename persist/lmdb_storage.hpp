@@ -1,15 +1,12 @@
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
 #include <memory>
 
 #include "core/storage.hpp"
+#include "persist/store_kind.hpp"
 
 namespace ferry::persist {
-
-/// What a folder holds. One kind is never opened as the other.
-enum class StoreKind : std::uint8_t { document, server };
 
 struct StoreOptions {
   StoreKind kind = StoreKind::document;

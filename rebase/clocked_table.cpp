@@ -1,5 +1,7 @@
 #include "rebase/clocked_table.hpp"
 
+#include <set>
+
 #include "core/failure.hpp"
 #include "core/hash.hpp"
 
@@ -86,6 +88,34 @@ Clock ClockedTable::prune_to(std::uint64_t kept) {
              });
   erase_through(last);
   return last;
+}
+
+std::vector<std::string> ClockedTable::reindex(
+    const std::function<void(const ClockedRow&)>& check) {
+  Totals totals;
+  std::set<std::string, std::less<>> unlisted;
+  rows_.scan(row_key(table_), [&](std::string_view key, std::string_view value) {
+    const ClockedRow row = decode(key.substr(1), value);
+    check(row);
+    totals = {totals.rows + 1, Digest{raw(totals.digest) + hash_bytes(row.content)}};
+    unlisted.insert(index_key(row.changed, row.key));
+    return true;
+  });
+  if (totals != totals_.get()) totals_.edit() = totals;
+
+  std::vector<std::string> stale;
+  rows_.scan(index_key({}), end_of_prefix(row_key(by_clock_)),
+             [&](std::string_view key, std::string_view /*nothing*/) {
+               if (unlisted.erase(std::string(key)) == 0) stale.emplace_back(key);
+               return true;
+             });
+  std::vector<std::string> missing;
+  for (const std::string& key : stale) {
+    if (!find(key_in(key))) missing.emplace_back(key_in(key));
+    rows_.erase(key);
+  }
+  for (const std::string& key : unlisted) rows_.write(key, {});
+  return missing;
 }
 
 std::string ClockedTable::index_key(Clock clock, std::string_view key) const {

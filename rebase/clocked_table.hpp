@@ -37,6 +37,10 @@ class ClockedTable {
   /// Returns the last clock that it erased.
   Clock prune_to(std::uint64_t kept);
 
+  /// Makes the index and the totals anew from the rows, each of which `check` may throw at.
+  /// Returns the keys that the index named and that have no row.
+  std::vector<std::string> reindex(const std::function<void(const ClockedRow&)>& check);
+
  private:
   struct Totals {
     std::uint64_t rows = 0;
@@ -44,6 +48,8 @@ class ClockedTable {
 
     void write(PackWriter& out) const;
     static Totals read(PackReader& in);
+
+    bool operator==(const Totals&) const = default;
   };
 
   std::string index_key(Clock clock, std::string_view key = {}) const;

@@ -3,11 +3,13 @@
 #include <unordered_set>
 
 #include "core/failure.hpp"
+#include "core/utf8.hpp"
 
 namespace ferry::rebase {
 
 ConfirmedState::ConfirmedState(Tables& tables, Retention retention)
-    : retention_(retention),
+    : rows_(tables.rows()),
+      retention_(retention),
       head_(tables, Table::confirmed_head),
       terms_(tables, Table::terms),
       records_(tables, Table::records, Table::records_by_clock),
@@ -142,8 +144,8 @@ void ConfirmedState::clear_for(const Delta& snapshot, const BeforeChange& before
       records_.erase(row.key);
     }
   }
-  for (ClockedTable* table : {&tombstones_, &decided_, &refusals_})
-    table->erase_through(head_->clock);
+  for (ClockedTable* table : {&tombstones_, &decided_, &refusals_}) table->prune_to(0);
+  rows_.erase_all(row_key(Table::lost_records));
   record_cache_.forget();
   decided_cache_.forget();
   terms_.edit() = snapshot.terms;
@@ -195,6 +197,30 @@ void ConfirmedState::prune() {
   if (refusals_.size() > retention_.refusals) {
     head_.edit().refusal_horizon = refusals_.prune_to(retention_.refusals);
   }
+}
+
+void ConfirmedState::reindex() {
+  const auto reindex_with = [this](ClockedTable& table, auto checked) {
+    return table.reindex([&](const ClockedRow& row) {
+      const bool is_early = position() != Position{} && row.changed > head_->clock;
+      if (is_early || checked(row.changed, row.content.empty() ? row.key : row.content) != row)
+        fail(ErrorCode::damaged, "the row for {} is out of place", in_quotes(row.key));
+    });
+  };
+  for (const std::string& id : reindex_with(records_, checked_record))
+    rows_.write(row_key(Table::lost_records, id), {});
+  reindex_with(tombstones_, checked_tombstone);
+  reindex_with(decided_, checked_decided);
+  reindex_with(refusals_, checked_refusal);
+}
+
+bool ConfirmedState::is_lost(std::string_view id) const {
+  return rows_.read(row_key(Table::lost_records, id)).has_value();
+}
+
+void ConfirmedState::forget_position(SchemaVersion version) {
+  head_.edit() = {.schema_version = version};
+  terms_.edit() = {};
 }
 
 void ConfirmedState::Head::write(PackWriter& out) const {

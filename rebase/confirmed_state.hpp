@@ -62,6 +62,15 @@ class ConfirmedState {
   /// Drops the oldest tombstones and refusals, if there are too many.
   void prune();
 
+  // For a store that may have lost rows.
+
+  /// Checks each row, and makes the indexes and the digest anew. Notes each record that is gone.
+  void reindex();
+  /// Whether a record has been noted so since the last snapshot.
+  bool is_lost(std::string_view id) const;
+  /// Keeps the rows, which are taken to be at `version`, and will take nothing but a snapshot.
+  void forget_position(SchemaVersion version);
+
  private:
   struct Head {
     Clock clock{};
@@ -78,6 +87,7 @@ class ConfirmedState {
   void clear_for(const Delta& snapshot, const BeforeChange& before_change);
   void install_rows(const Delta& delta, const BeforeChange& before_change);
 
+  StagedRows& rows_;
   Retention retention_;
   SingleRow<Head> head_;
   SingleRow<TermHistory> terms_;

@@ -41,8 +41,7 @@ KeptRefusal KeptRefusal::read(PackReader& in) {
 
 std::vector<Refusal> KeptRefusals::list() const {
   std::vector<Refusal> refusals;
-  const std::string prefix = row_key(Table::kept_refusals);
-  rows_.scan(prefix, end_of_prefix(prefix), [&](std::string_view /*key*/, std::string_view value) {
+  rows_.scan(row_key(Table::kept_refusals), [&](std::string_view /*key*/, std::string_view value) {
     refusals.push_back(unpack_as<KeptRefusal>(value).to_public());
     return true;
   });
@@ -63,6 +62,13 @@ void KeptRefusals::dismiss(std::uint64_t id) {
   row_of(id);
   --head_.edit().count;
   rows_.erase(key_of(id));
+}
+
+void KeptRefusals::recount() {
+  const std::vector<Refusal> kept = list();
+  const std::uint64_t last_id = kept.empty() ? 0 : kept.back().id;
+  if (kept.size() == size() && last_id <= head_->last_id) return;
+  head_.edit() = {kept.size(), std::max(head_->last_id, last_id)};
 }
 
 std::string KeptRefusals::row_of(std::uint64_t id) const {

@@ -39,6 +39,9 @@ class KeptRefusals {
   /// Throws `not_found`.
   void dismiss(std::uint64_t id);
 
+  /// Counts them afresh, for a store that may have lost rows.
+  void recount();
+
  private:
   struct Head {
     std::uint64_t count = 0;

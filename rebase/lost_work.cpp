@@ -65,7 +65,7 @@ std::vector<Request> find_lost_work(ConfirmedState& held, const Delta& snapshot,
     // If the room's record dates from before the fork and is not here, it was removed here since.
     const bool is_lost =
         fates.ours ? fates.ours->changed > fork : !is_contested || held.removed_at(id) > fork;
-    if (!is_lost) continue;
+    if (!is_lost || (!fates.ours && held.is_lost(id))) continue;
     RecordChange change{std::string(id), record_in(fates.theirs, snapshot.to.schema_version),
                         record_in(fates.ours, held.schema_version())};
     if (change.before != change.after)

@@ -67,11 +67,23 @@ std::vector<PendingPush> PendingPushes::through(Dot last) {
   return found;
 }
 
+std::vector<std::string> PendingPushes::records() {
+  std::vector<std::string> ids;
+  for (const auto& [id, ops] : index().by_record) ids.push_back(id);
+  return ids;
+}
+
+void PendingPushes::recount() {
+  const InOrder& pushes = in_order();
+  const Stamp last = pushes.empty() ? Stamp{} : pushes.rbegin()->second.push->stamp;
+  if (pushes.size() == size() && last <= highest_stamp()) return;
+  head_.edit() = {pushes.size(), std::max(highest_stamp(), last)};
+}
+
 PendingPushes::Index& PendingPushes::index() {
   if (index_) return *index_;
   Index loaded;
-  const std::string prefix = row_key(Table::pending);
-  rows().scan(prefix, end_of_prefix(prefix), [&](std::string_view /*key*/, std::string_view value) {
+  rows().scan(row_key(Table::pending), [&](std::string_view /*key*/, std::string_view value) {
     loaded.add(decode(value));
     return true;
   });

@@ -47,6 +47,10 @@ class PendingPushes final : public Cache {
   VectorClock heads();
   /// The pushes of `last`'s replica up to it, in order.
   std::vector<PendingPush> through(Dot last);
+  /// The ids of the records that they touch.
+  std::vector<std::string> records();
+  /// Counts them afresh, for a store that may have lost rows.
+  void recount();
 
   void write_back() override {}
   void forget() noexcept override { index_.reset(); }

@@ -5,8 +5,7 @@ namespace ferry::rebase {
 std::map<std::string, Value> RecordRows::scan(std::string_view prefix) {
   write_back();
   std::map<std::string, Value> found;
-  const std::string from = row_key(table_, prefix);
-  rows().scan(from, end_of_prefix(from), [&](std::string_view key, std::string_view value) {
+  rows().scan(row_key(table_, prefix), [&](std::string_view key, std::string_view value) {
     found.emplace_hint(found.end(), key.substr(1), unpack(value));
     return true;
   });

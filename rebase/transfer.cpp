@@ -31,6 +31,8 @@ std::vector<ClockedRow> read_rows(PackReader& in, Clock end, Check checked) {
   return rows;
 }
 
+}  // namespace
+
 ClockedRow checked_record(Clock changed, std::string_view bytes) {
   const Value record = unpack(bytes);
   const std::string& id = record["id"].as_string();
@@ -53,8 +55,6 @@ ClockedRow checked_decided(Clock changed, std::string_view bytes) {
 ClockedRow checked_refusal(Clock changed, std::string_view bytes) {
   return {refusal_key(unpack_as<RefusalNote>(bytes).last), changed, std::string(bytes)};
 }
-
-}  // namespace
 
 void Standing::write(PackWriter& out) const {
   out.array(4).number(position.term).number(position.clock).number(digest).number(schema_version);

@@ -55,6 +55,12 @@ struct Delta {
   static Delta read(PackReader& in);
 };
 
+/// Each gives the row, with its key, that these bytes make in one of those four tables, or throws.
+ClockedRow checked_record(Clock changed, std::string_view bytes);
+ClockedRow checked_tombstone(Clock changed, std::string_view id);
+ClockedRow checked_decided(Clock changed, std::string_view bytes);
+ClockedRow checked_refusal(Clock changed, std::string_view bytes);
+
 std::string decided_key(ReplicaId replica);
 std::string refusal_key(Dot last);
 

@@ -56,4 +56,13 @@ void View::refold(std::string_view id, const PendingPushes::OpsInOrder& ops) {
   speculate(id, std::move(record));
 }
 
+void View::refold_all(PendingPushes& pending) {
+  for (const auto& [id, outcome] : outcomes_.scan({})) {
+    if (pending.ops_on(id) == nullptr) confirm(id);
+  }
+  for (const std::string& id : pending.records()) {
+    if (!confirmed_.is_lost(id) || !is_speculative(id)) refold(id, *pending.ops_on(id));
+  }
+}
+
 }  // namespace ferry::rebase

@@ -29,6 +29,8 @@ class View {
   void fold(const PendingOp& pending, Value& record) const;
   /// Works out the outcome of a record afresh.
   void refold(std::string_view id, const PendingPushes::OpsInOrder& ops);
+  /// The same for all records. One whose confirmed side is lost keeps the outcome that it has.
+  void refold_all(PendingPushes& pending);
 
   bool is_speculative(std::string_view id) { return outcomes_.get(id).has_value(); }
   /// The record, which is null if it is removed, differs from the confirmed one by pending pushes.

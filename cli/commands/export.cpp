@@ -32,6 +32,8 @@ void run_export(const Target& target, ExportFormat format) {
   Document document = open_existing(target);
   Array records = document.list().value();
   const Value schema = document.get(tldraw::schema_id).value().value_or(Value())["schema"];
+  if (const auto damage = document.status().value().storage_error)
+    print_notice("some records may be missing: " + damage->message);
   // The folder is free again before the first line, however slowly the output is read.
   document.close().value();
 

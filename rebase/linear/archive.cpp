@@ -4,6 +4,7 @@
 
 #include "core/failure.hpp"
 #include "core/hash.hpp"
+#include "core/utf8.hpp"
 
 namespace ferry::linear {
 namespace {
@@ -47,6 +48,10 @@ std::string row_of(const Entry& entry) {
   PackWriter out;
   write_with_context(out.array(5).number(entry.digest_before).boolean(entry.is_own), entry.edit);
   return out.take();
+}
+
+Digest digest_after(const Entry& entry) {
+  return Digest{hash_bytes(pack(entry.edit), raw(entry.digest_before))};
 }
 
 }  // namespace
@@ -95,8 +100,7 @@ Archive::Text& Archive::edit(std::string_view name) {
 std::map<std::string, Archive::Head> Archive::heads() {
   write_back();
   std::map<std::string, Head> found;
-  const std::string prefix = row_key(Table::linear_heads);
-  rows().scan(prefix, end_of_prefix(prefix), [&](std::string_view key, std::string_view value) {
+  rows().scan(row_key(Table::linear_heads), [&](std::string_view key, std::string_view value) {
     found.emplace_hint(found.end(), key.substr(1), unpack_as<Head>(value));
     return true;
   });
@@ -121,11 +125,12 @@ std::vector<Entry> Archive::entries(std::string_view name, std::uint64_t from, s
 void Archive::append(std::string_view name, const Edit& edit, bool is_own) {
   Text& text = this->edit(name);
   Standing& standing = text.head.standing;
-  std::string row = row_of({standing.length, standing.digest, is_own, edit});
+  const Entry entry{standing.length, standing.digest, is_own, edit};
+  std::string row = row_of(entry);
   ++text.head.entries;
   text.head.entry_bytes += row.size();
   rows().write(key_in(Table::linear_history, name, standing.length), std::move(row));
-  standing = {standing.length + 1, Digest{hash_bytes(pack(edit), raw(standing.digest))}};
+  standing = {standing.length + 1, digest_after(entry)};
   attach(name, text, edit.store);
   if (text.head.entry_bytes > history_bytes_) prune(name);
 }
@@ -184,6 +189,47 @@ VectorClock Archive::last_taken(std::string_view name) const {
 
 void Archive::note_taken(std::string_view name, Dot dot) {
   rows().write(key_in(Table::linear_taken, name, raw(dot.replica)), key_number(dot.counter));
+}
+
+std::set<std::string> Archive::names() {
+  write_back();
+  std::set<std::string> found;
+  for (const Table table : {Table::linear_heads, Table::linear_texts, Table::linear_undecided}) {
+    rows().scan(row_key(table), [&](std::string_view key, std::string_view /*value*/) {
+      const bool is_bare = table != Table::linear_undecided;
+      found.emplace(is_bare ? key.substr(1) : key.substr(2, key.size() - 2 - key_number_bytes));
+      return true;
+    });
+  }
+  return found;
+}
+
+void Archive::check(std::string_view name) {
+  const auto require = [&](bool holds, std::string_view what) {
+    if (!holds) fail(ErrorCode::damaged, "the linear text {} {}", in_quotes(name), what);
+  };
+  require(rows().read(row_key(Table::linear_heads, name)).has_value(), "has no head");
+  const auto body = rows().read(row_key(Table::linear_texts, name));
+  require(body && is_utf8(*body), "is missing");
+  const Head head = get(name).head;
+  const std::vector<Entry> history = entries(name, 0);
+  require(history.size() == head.entries, "lacks a part of its history");
+  for (auto entry = history.begin(); entry != history.end(); ++entry) {
+    const auto next = std::next(entry);
+    const Standing after =
+        next == history.end() ? head.standing : Standing{next->index, next->digest_before};
+    require(after.length != entry->index + 1 || after.digest == digest_after(*entry),
+            "does not match the digest of its history");
+  }
+}
+
+void Archive::discard(std::string_view name) {
+  write_back();
+  forget();
+  for (const Table table : {Table::linear_heads, Table::linear_texts})
+    rows().erase(row_key(table, name));
+  for (const Table table : {Table::linear_stores, Table::linear_history, Table::linear_undecided})
+    rows().erase_all(prefix_of(table, name));
 }
 
 void Archive::write_back() {

@@ -84,6 +84,15 @@ class Archive final : public Cache {
   VectorClock last_taken(std::string_view name) const;
   void note_taken(std::string_view name, Dot dot);
 
+  // For a store that may have lost rows.
+
+  /// The texts that have a head, a body or an undecided edit.
+  std::set<std::string> names();
+  /// Throws unless the rows of a text agree with each other.
+  void check(std::string_view name);
+  /// Erases every row of a text.
+  void discard(std::string_view name);
+
   void write_back() override;
   void forget() noexcept override;
 

@@ -49,6 +49,12 @@ std::pair<std::size_t, std::size_t> bytes_of(const Edit& edit) {
 
 }  // namespace
 
+void DeviceLane::recount() {
+  std::uint64_t count = 0;
+  for (const auto& [name, head] : archive().heads()) count += head.undecided;
+  if (count != undecided()) totals_.edit().undecided = count;
+}
+
 Join DeviceLane::join(bool is_read_only) {
   uplink_ = {.is_read_only = is_read_only};
   Join join;

@@ -24,6 +24,8 @@ class DeviceLane final : public Lane {
 
   /// The undecided edits of all texts.
   std::uint64_t undecided() { return totals_->undecided; }
+  /// Counts them afresh, for a store that may have lost rows.
+  void recount();
 
   /// Begins a link, and forgets any earlier one.
   Join join(bool is_read_only);

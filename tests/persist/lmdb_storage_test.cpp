@@ -183,11 +183,11 @@ TEST_CASE_METHOD(Store, "a store of another kind, version or program is refused"
 }
 
 TEST_CASE_METHOD(Store, "a changed row is reported by name, and the others stay readable") {
-  commit(*open(), {{"key-1", "first value"}, {"sound", "other"}}, "site");
-  std::string key = "key-1";
+  commit(*open(), {{"a-key-1", "first value"}, {"sound", "other"}}, "site");
+  std::string key = "a-key-1";
   SECTION("in its value") { replace_in_file("first value", "worst value"); }
-  SECTION("in its key") { replace_in_file("key-1", key = "key-2"); }
-  SECTION("too short for a checksum") { put_raw("site\0key-1"s, "abc"); }
+  SECTION("in its key") { replace_in_file("a-key-1", key = "a-key-2"); }
+  SECTION("too short for a checksum") { put_raw("site\0a-key-1"s, "abc"); }
 
   const auto storage = open();
   check_fails([&] { storage->read("site", key); }, ErrorCode::damaged, key);

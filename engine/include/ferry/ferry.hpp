@@ -11,5 +11,6 @@
 #include <ferry/record.hpp>
 #include <ferry/schema.hpp>
 #include <ferry/server.hpp>
+#include <ferry/store.hpp>
 #include <ferry/tldraw.hpp>
 #include <ferry/version.hpp>
