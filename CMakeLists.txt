@@ -6,6 +6,8 @@ option(FERRY_BUILD_TESTS "Build the tests, the simulator and the benchmark" ${PR
 option(FERRY_BUILD_TOKEN "Build ferry::token, which needs libjwt" ${PROJECT_IS_TOP_LEVEL})
 option(FERRY_MDNS "Find peers by multicast DNS, which needs avahi-core" ON)
 option(FERRY_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+option(FERRY_JOIN_SOURCES "Compile sources in batches: quicker from cold, slower after an edit" OFF)
+set(FERRY_SANITIZER "" CACHE STRING "Build with Clang's sanitizers: address, thread or nothing")
 
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
@@ -14,6 +16,7 @@ if(PROJECT_IS_TOP_LEVEL)
   include(cmake/defaults.cmake)
 endif()
 include(cmake/dependencies.cmake)
+include(cmake/sanitizers.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(core)

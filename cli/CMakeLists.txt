@@ -16,6 +16,7 @@ add_library(ferry_cli STATIC
   sync/watch.cpp
   system/child_process.cpp system/descriptor.cpp system/line_reader.cpp system/stop_signal.cpp)
 ferry_compile_options(ferry_cli)
+target_compile_options(ferry_cli PRIVATE ${ferry_fuzzer_feedback})
 ferry_expose_folder(ferry_cli PUBLIC cli)
 target_link_libraries(ferry_cli
   PUBLIC ferry::ferry ferry::token fmt::fmt

@@ -1,3 +1,7 @@
+if(FERRY_JOIN_SOURCES)
+  include(${CMAKE_CURRENT_LIST_DIR}/joined_sources.cmake)
+endif()
+
 # Gives one of Ferry's own targets the language level and the warnings.
 function(ferry_compile_options target)
   target_compile_features(${target} PRIVATE cxx_std_20)
@@ -5,6 +9,13 @@ function(ferry_compile_options target)
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wnon-virtual-dtor
     -Wno-missing-field-initializers  # Option structs are filled in by name, and only in part.
     $<$<BOOL:${FERRY_WARNINGS_AS_ERRORS}>:-Werror>)
+  if(FERRY_JOIN_SOURCES)
+    # By the end of the project, the target has all its sources and they have their properties.
+    cmake_language(EVAL CODE
+      "cmake_language(DEFER DIRECTORY [[${PROJECT_SOURCE_DIR}]] CALL ferry_join_sources ${target})")
+    # GCC takes a joined source for a header, in which a private type would be a fault.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
 endfunction()
 
 # Lets `target` include "NAME/file.hpp" from the current folder. The include path holds a link to
@@ -21,6 +32,7 @@ function(ferry_add_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "SOURCES;USES;LIBRARIES")
   add_library(ferry_${name} STATIC ${layer_SOURCES})
   ferry_compile_options(ferry_${name})
+  target_compile_options(ferry_${name} PRIVATE ${ferry_fuzzer_feedback})
   ferry_expose_folder(ferry_${name} PUBLIC ${name})
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
     target_include_directories(ferry_${name} PUBLIC include)

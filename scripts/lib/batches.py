@@ -1,17 +1,21 @@
-"""Joins sources into fewer files. clang-tidy spends most of its time in system headers, and so
-pays for those once for each batch."""
+"""Joins sources into fewer files. clang-tidy and the compiler spend most of their time in system
+headers, and so pay for those once for each batch.
+
+Usage: batches.py SOURCE... prints each batch on a line."""
 
 import re
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
 MOST_SOURCES = 12
 
 PRIVATE_BLOCK = re.compile(r"(?ms)^namespace \{$.*?^\}  // namespace$")
-DECLARED_NAME = re.compile(r"(?m)^(?![A-Z_]+\()(?:\w[^(={;\n]*?[ *&])?(\w+) ?(?:final )?[(={;:]")
-# These would leak into the sources that come after.
-LEAK = re.compile(r"(?m)^(#(?!include)|using namespace|int main\()")
-ALIAS = re.compile(r"(?m)^using (\w+) =")
+DECLARED_NAME = re.compile(
+    r"(?m)^(?![A-Z_]+\(|using )(?:\w[^(={;\n]*?[ *&])?(\w+) ?(?:final )?[(={;:]")
+# These would leak into the sources that come after. The standard literals do no harm there.
+LEAK = re.compile(r"(?m)^(#(?!include)|using namespace (?!std::\w*literals)|int main\()")
+USING = re.compile(r"(?m)^using (?:\w+::)*(\w+)(?:;| =.*)")
 
 
 @dataclass
@@ -20,7 +24,7 @@ class Batch:
 
     key: object
     paths: list[Path] = field(default_factory=list)
-    names: set[str] = field(default_factory=set)
+    names: dict[str, object] = field(default_factory=dict)
 
     def text(self) -> str:
         """All the sources, line for line, with each include only where it first comes."""
@@ -42,10 +46,12 @@ class Batch:
         return self.paths[-1], line
 
 
-def private_names(text: str) -> set[str]:
-    """A guess. A clash that it misses fails the batch, whose sources are then checked alone."""
-    names = {name for block in PRIVATE_BLOCK.findall(text) for name in DECLARED_NAME.findall(block)}
-    return (names | set(ALIAS.findall(text))) - {"namespace"}
+def private_names(path: Path, text: str) -> dict[str, object]:
+    """Each name, with what tells its meaning from another's. It is a guess. A clash that it misses
+    fails the batch: the lint then checks those sources alone, and a build needs one renamed."""
+    names: dict[str, object] = {name: path for block in PRIVATE_BLOCK.findall(text)
+                                for name in DECLARED_NAME.findall(block) if name != "namespace"}
+    return names | {using[1]: using[0] for using in USING.finditer(text)}
 
 
 def make_batches(keys: dict[Path, object]) -> list[Batch]:
@@ -53,11 +59,12 @@ def make_batches(keys: dict[Path, object]) -> list[Batch]:
     batches: list[Batch] = []
     for path, key in sorted(keys.items(), key=lambda entry: entry[0]):
         text = path.read_text()
-        names = private_names(text)
+        names = private_names(path, text)
         if LEAK.search(text):
             key = path
         fitting = (batch for batch in batches if batch.key == key
-                   and len(batch.paths) < MOST_SOURCES and not batch.names & names)
+                   and len(batch.paths) < MOST_SOURCES
+                   and all(batch.names.get(name, names[name]) == names[name] for name in names))
         batch = next(fitting, None)
         if batch is None:
             batch = Batch(key)
@@ -65,3 +72,8 @@ def make_batches(keys: dict[Path, object]) -> list[Batch]:
         batch.paths.append(path)
         batch.names |= names
     return batches
+
+
+if __name__ == "__main__":
+    for each in make_batches({Path(name): None for name in sys.argv[1:]}):
+        print(*each.paths)

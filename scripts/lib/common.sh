@@ -8,8 +8,9 @@ export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}
 build_packages=(
   g++ cmake ninja-build pkgconf catch2 libboost-dev libcli11-dev libexpected-dev libfmt-dev
   liblmdb-dev libmsgpack-cxx-dev libsimdjson-dev libspdlog-dev libssl-dev libxxhash-dev libzstd-dev
-  zlib1g-dev libavahi-core-dev libjwt-dev
+  zlib1g-dev libavahi-core-dev libjwt-dev python3
 )
+sanitizer_packages=(clang-19 libclang-rt-19-dev llvm-19 mold)
 # For the tests of discovery.
 # shellcheck disable=SC2034
 test_packages=(iproute2 nftables python3-zeroconf)
@@ -62,8 +63,9 @@ configure() {
   local preset=$1
   local options=(-S "$root" --preset "$preset" --log-level=WARNING)
   build_folder=$root/build
-  [[ $preset == release ]] || build_folder+=-$preset
   install_packages "${build_packages[@]}"
+  [[ $preset == release ]] || build_folder+=-$preset
+  [[ $preset != ?san ]] || install_packages "${sanitizer_packages[@]}"
 
   # CMake refuses a folder that was set up for another generator, or has been moved since.
   local cache=$build_folder/CMakeCache.txt

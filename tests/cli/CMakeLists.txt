@@ -17,4 +17,3 @@ set_property(SOURCE support/program.cpp
   PROPERTY COMPILE_DEFINITIONS FERRY_PROGRAM="$<TARGET_FILE:ferry_program>")
 set_property(SOURCE demo_test.cpp journey_test.cpp
   PROPERTY COMPILE_DEFINITIONS FERRY_TEST_BOARD="${CMAKE_CURRENT_SOURCE_DIR}/board.tldr")
-add_subdirectory(../process ../process)

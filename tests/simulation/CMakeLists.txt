@@ -22,8 +22,12 @@ add_test(NAME simulation_sweep COMMAND simulate --sweep 0 4)
 # become `wrong`, and must fail. The copy's symbols are found before the library's own. Further
 # arguments go to the simulator.
 function(ferry_add_mutant name file right wrong)
+  if(FERRY_SANITIZER)
+    return()
+  endif()
   set(source ${PROJECT_SOURCE_DIR}/${file})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
+  set_property(GLOBAL APPEND PROPERTY FERRY_LONE_SOURCES ${source})
   file(READ ${source} original)
   string(REPLACE "${right}" "${wrong}" mutated "${original}")
   if(mutated STREQUAL original)
