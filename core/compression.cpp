@@ -11,6 +11,8 @@ namespace {
 
 /// The fastest ordinary level. Records repeat themselves so much that slower ones gain little.
 constexpr int level = 1;
+/// The format can do no better than four bytes for a block.
+constexpr std::size_t best_ratio = ZSTD_BLOCKSIZE_MAX / 4;
 
 std::size_t checked(std::size_t result, ErrorCode code) {
   if (ZSTD_isError(result) != 0) fail(code, "Zstandard failed: {}", ZSTD_getErrorName(result));
@@ -37,6 +39,10 @@ void decompress_onto(std::string& out, std::string_view frame, std::size_t most_
   const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
   if (size == 0 || size > most_bytes) {
     fail(ErrorCode::invalid, "compressed data is not Zstandard of 1 to {} bytes", most_bytes);
+  }
+  if (size > frame.size() * best_ratio) {
+    fail(ErrorCode::invalid, "compressed data is too short for the {} bytes that it declares",
+         size);
   }
   const std::size_t start = out.size();
   out.resize(start + size);

@@ -72,6 +72,37 @@ void append_with(std::string& bytes, Write write) {
   write(out);
 }
 
+constexpr unsigned char nil_tag = 0xc0;
+
+/// The visitor that msgpack-c's parser calls. It refuses what is well formed and not for Ferry.
+class FormChecker : public msgpack::null_visitor {
+ public:
+  static bool visit_ext(const char* /*data*/, std::uint32_t /*size*/) {
+    fail(ErrorCode::invalid, "bad MessagePack: extension types are not used");
+  }
+  bool start_array(std::uint32_t /*items*/) { return open(); }
+  bool start_map(std::uint32_t /*members*/) { return open(); }
+  bool end_array() { return close(); }
+  bool end_map() { return close(); }
+  static void parse_error(std::size_t /*parsed*/, std::size_t at) {
+    fail(ErrorCode::invalid, "bad MessagePack at byte {}", at);
+  }
+
+ private:
+  bool open() {
+    if (++depth_ <= limits::json_depth) return true;
+    fail(ErrorCode::too_large, "MessagePack is nested too deeply (a record may have {} levels)",
+         limits::depth);
+  }
+
+  bool close() {
+    --depth_;
+    return true;
+  }
+
+  std::size_t depth_ = 0;
+};
+
 }  // namespace
 
 PackWriter& PackWriter::nil() { return value(nullptr); }
@@ -110,70 +141,10 @@ PackWriter& PackWriter::value(const Value& value) {
   return *this;
 }
 
-/// The visitor that msgpack-c's parser calls. It lists the pieces in order.
-class PackReader::Splitter : public msgpack::null_visitor {
- public:
-  explicit Splitter(PackReader& reader) : reader_(reader) {}
-
-  bool visit_nil() { return add(Kind::nil, 0); }
-  bool visit_boolean(bool value) { return add(Kind::boolean, value ? 1 : 0); }
-  bool visit_positive_integer(std::uint64_t value) { return add(Kind::positive, value); }
-  bool visit_negative_integer(std::int64_t value) {
-    return add(value < 0 ? Kind::negative : Kind::positive, static_cast<std::uint64_t>(value));
-  }
-  bool visit_float32(float value) { return visit_float64(value); }
-  bool visit_float64(double value) { return add(Kind::real, std::bit_cast<std::uint64_t>(value)); }
-  bool visit_str(const char* text, std::uint32_t size) {
-    return add_bytes(Kind::string, text, size);
-  }
-  bool visit_bin(const char* data, std::uint32_t size) {
-    return add_bytes(Kind::binary, data, size);
-  }
-  static bool visit_ext(const char* /*data*/, std::uint32_t /*size*/) {
-    fail(ErrorCode::invalid, "bad MessagePack: extension types are not used");
-  }
-  bool start_array(std::uint32_t items) { return open(Kind::array, items); }
-  bool start_map(std::uint32_t members) { return open(Kind::map, members); }
-  bool end_array() { return close(); }
-  bool end_map() { return close(); }
-  static void parse_error(std::size_t /*parsed*/, std::size_t at) {
-    fail(ErrorCode::invalid, "bad MessagePack at byte {}", at);
-  }
-
- private:
-  bool add(Kind kind, std::uint64_t payload, std::uint32_t size = 0) {
-    reader_.pieces_.push_back({payload, size, kind});
-    return true;
-  }
-
-  bool add_bytes(Kind kind, const char* data, std::uint32_t size) {
-    return add(kind, size == 0 ? 0 : static_cast<std::uint64_t>(data - reader_.bytes_.data()),
-               size);
-  }
-
-  bool open(Kind kind, std::uint32_t size) {
-    if (++depth_ > limits::json_depth) {
-      fail(ErrorCode::too_large, "MessagePack is nested too deeply (a record may have {} levels)",
-           limits::depth);
-    }
-    return add(kind, 0, size);
-  }
-
-  bool close() {
-    --depth_;
-    return true;
-  }
-
-  PackReader& reader_;
-  std::size_t depth_ = 0;
-};
-
 PackReader::PackReader(std::string_view bytes) : bytes_(bytes) {
-  constexpr std::size_t usual_pieces = 128;
-  pieces_.reserve(std::min(bytes.size(), usual_pieces));
-  Splitter splitter(*this);
+  FormChecker checker;
   std::size_t end = 0;
-  if (bytes.empty() || !msgpack::parse(bytes.data(), bytes.size(), end, splitter)) {
+  if (bytes.empty() || !msgpack::parse(bytes.data(), bytes.size(), end, checker)) {
     fail(ErrorCode::invalid, "MessagePack is cut short at byte {}", bytes.size());
   }
   if (end != bytes.size())
@@ -181,23 +152,75 @@ PackReader::PackReader(std::string_view bytes) : bytes_(bytes) {
 }
 
 void PackReader::refuse(std::string_view cause) const {
-  fail(ErrorCode::invalid, "{} at MessagePack item {}", cause, next_);
+  fail(ErrorCode::invalid, "{} at MessagePack item {}", cause, pieces_read_);
 }
 
-const PackReader::Piece& PackReader::next() {
-  if (next_ == pieces_.size()) refuse("more was expected");
-  return pieces_[next_++];
+bool PackReader::fits(std::size_t items, std::size_t most_bytes) const {
+  if (bytes_.size() - at_ <= most_bytes) return true;
+  PackReader ahead = *this;
+  // Each item takes a byte at least, so a long array tells by its header.
+  for (; items > 0 && ahead.at_ - at_ + items <= most_bytes; --items) {
+    const Piece piece = ahead.next();
+    if (piece.kind == Kind::array) items += piece.size;
+    if (piece.kind == Kind::map) items += 2 * std::size_t{piece.size};
+  }
+  return ahead.at_ - at_ + items <= most_bytes;
 }
 
-const PackReader::Piece& PackReader::next(Kind kind, std::string_view expected) {
-  const Piece& piece = next();
+std::uint64_t PackReader::take_big_endian(std::size_t size) {
+  std::uint64_t number = 0;
+  for (; size > 0; --size) number = number << 8U | static_cast<unsigned char>(bytes_[at_++]);
+  return number;
+}
+
+PackReader::Piece PackReader::take_sized(Kind kind, std::uint64_t size) {
+  const Piece piece{at_, static_cast<std::uint32_t>(size), kind};
+  if (kind == Kind::string || kind == Kind::binary) at_ += size;
+  return piece;
+}
+
+PackReader::Piece PackReader::take_signed(std::size_t size) {
+  const std::size_t unused_bits = 64 - (8 * size);
+  const auto number =
+      static_cast<std::int64_t>(take_big_endian(size) << unused_bits) >> unused_bits;
+  return {static_cast<std::uint64_t>(number), 0, number < 0 ? Kind::negative : Kind::positive};
+}
+
+// msgpack-c has found the bytes sound, but can only give all the pieces at once, and a list of them
+// would take 16 bytes for each byte of a run of nils.
+PackReader::Piece PackReader::next() {
+  if (at_ == bytes_.size()) refuse("more was expected");
+  ++pieces_read_;
+  const auto tag = static_cast<unsigned char>(bytes_[at_]);
+  if (tag < 0x80 || tag >= 0xe0) return take_signed(1);
+  ++at_;
+  if (tag < 0x90) return take_sized(Kind::map, tag - 0x80U);
+  if (tag < 0xa0) return take_sized(Kind::array, tag - 0x90U);
+  if (tag < 0xc0) return take_sized(Kind::string, tag - 0xa0U);
+  if (tag == nil_tag) return {0, 0, Kind::nil};
+  if (tag < 0xc4) return {tag - 0xc2U, 0, Kind::boolean};
+  if (tag < 0xca) return take_sized(Kind::binary, take_big_endian(1U << (tag - 0xc4U)));
+  if (tag == 0xca) {
+    const double real = std::bit_cast<float>(static_cast<std::uint32_t>(take_big_endian(4)));
+    return {std::bit_cast<std::uint64_t>(real), 0, Kind::real};
+  }
+  if (tag == 0xcb) return {take_big_endian(8), 0, Kind::real};
+  if (tag < 0xd0) return {take_big_endian(1U << (tag - 0xccU)), 0, Kind::positive};
+  if (tag < 0xd9) return take_signed(1U << (tag - 0xd0U));
+  if (tag < 0xdc) return take_sized(Kind::string, take_big_endian(1U << (tag - 0xd9U)));
+  if (tag < 0xde) return take_sized(Kind::array, take_big_endian(2U << (tag - 0xdcU)));
+  return take_sized(Kind::map, take_big_endian(2U << (tag - 0xdeU)));
+}
+
+PackReader::Piece PackReader::next(Kind kind, std::string_view expected) {
+  const Piece piece = next();
   if (piece.kind != kind) refuse(fmt::format("expected {}", expected));
   return piece;
 }
 
 bool PackReader::skip_nil() {
-  const bool found = next_ < pieces_.size() && pieces_[next_].kind == Kind::nil;
-  if (found) ++next_;
+  const bool found = at_ < bytes_.size() && static_cast<unsigned char>(bytes_[at_]) == nil_tag;
+  if (found) next();
   return found;
 }
 
@@ -229,18 +252,18 @@ std::string_view PackReader::text_of(const Piece& piece) const {
 }
 
 std::string_view PackReader::string(std::size_t most_bytes) {
-  const Piece& piece = next(Kind::string, "text");
+  const Piece piece = next(Kind::string, "text");
   if (piece.size > most_bytes) refuse(fmt::format("text is longer than {} bytes", most_bytes));
   return text_of(piece);
 }
 
 std::string_view PackReader::binary() {
-  const Piece& piece = next(Kind::binary, "bytes");
+  const Piece piece = next(Kind::binary, "bytes");
   return bytes_.substr(piece.payload, piece.size);
 }
 
 Value PackReader::value(std::size_t depth) {
-  const Piece& piece = next();
+  const Piece piece = next();
   if (depth == 0 && (piece.kind == Kind::array || piece.kind == Kind::map)) {
     refuse(
         fmt::format("a value is nested too deeply (a record may have {} levels)", limits::depth));

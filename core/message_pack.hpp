@@ -69,6 +69,9 @@ class PackReader {
   /// A value that has at most `depth` levels of arrays and objects.
   Value value(std::size_t depth = limits::depth);
 
+  /// Whether the next items take at most this many bytes. It reads and allocates nothing.
+  bool fits(std::size_t items, std::size_t most_bytes) const;
+
   [[noreturn]] void refuse(std::string_view cause) const;
 
  private:
@@ -88,10 +91,12 @@ class PackReader {
     std::uint32_t size;
     Kind kind;
   };
-  class Splitter;
 
-  const Piece& next();
-  const Piece& next(Kind kind, std::string_view expected);
+  Piece next();
+  Piece next(Kind kind, std::string_view expected);
+  std::uint64_t take_big_endian(std::size_t size);
+  Piece take_signed(std::size_t size);
+  Piece take_sized(Kind kind, std::uint64_t size);
   std::uint64_t unsigned_integer();
   std::uint64_t number_up_to(std::uint64_t last, std::string_view what);
   std::string_view text_of(const Piece& piece) const;
@@ -99,8 +104,8 @@ class PackReader {
   Value object_value(std::size_t members, std::size_t depth);
 
   std::string_view bytes_;
-  std::vector<Piece> pieces_;
-  std::size_t next_ = 0;
+  std::size_t at_ = 0;
+  std::size_t pieces_read_ = 0;
 };
 
 /// The canonical form of a value, which is what is stored and hashed.

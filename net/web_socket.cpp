@@ -120,8 +120,8 @@ class WebSocket::State {
     parser_->header_limit(limits::http_header_bytes);
     http::async_read_header(socket_.next_layer(), incoming_, *parser_,
                             lifeline_.guard([this, kept = parser_, done = std::move(done)](
-                                                const error_code& error, std::size_t /*count*/) {
-                              done(attempt([&] { return check_request(error); }));
+                                                const error_code& error, std::size_t count) {
+                              done(attempt([&] { return check_request(error, count); }));
                             }));
   }
 
@@ -205,9 +205,10 @@ class WebSocket::State {
     }
   }
 
-  Request check_request(const error_code& error) const {
+  Request check_request(const error_code& error, std::size_t bytes) const {
     if (socket_.next_layer().failure()) throw Failure(explain(error));
-    if (error == http::error::header_limit) {
+    // Beast allows that much for the first line, and again for the rest.
+    if (error == http::error::header_limit || bytes > limits::http_header_bytes) {
       refuse(HttpStatus::header_too_large,
              fmt::format("the header is over {} bytes", limits::http_header_bytes));
     }

@@ -1,5 +1,6 @@
 #include "rebase/push.hpp"
 
+#include "core/failure.hpp"
 #include "core/record.hpp"
 #include "rebase/diff_codec.hpp"
 
@@ -51,6 +52,10 @@ Push PushCodec::read(PackReader& in) {
 
   Push push{
       {replica_, Counter{counter}}, Counter{counter - step}, stamp_, author_, schema_version_};
+  // In memory a request can be many times its packed size, so this cannot wait until it is read.
+  if (!in.fits(2, limits::transaction_bytes)) {
+    fail(ErrorCode::too_large, "the transaction has over {} bytes", limits::transaction_bytes);
+  }
   push.request = Request::read(in);
   push.bytes = require_request_size(push.request);
   return push;

@@ -1,6 +1,7 @@
 #include "cli/input/text_file.hpp"
 
 #include <iconv.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -67,17 +68,35 @@ std::ptrdiff_t line_after(std::string text) {
   return std::ranges::count(text, '\n') + 1;
 }
 
+void require_fit(std::size_t bytes, const std::string& name) {
+  if (bytes <= limits::json_bytes) return;
+  fail(ErrorCode::too_large, "{}: it is larger than the limit of {}", name,
+       byte_size(limits::json_bytes));
+}
+
+/// What a file has still to give. Zero for a pipe or a terminal, which cannot tell.
+std::size_t bytes_left(int descriptor) {
+  struct stat file{};
+  if (::fstat(descriptor, &file) != 0 || !S_ISREG(file.st_mode)) return 0;
+  const off_t left = file.st_size - ::lseek(descriptor, 0, SEEK_CUR);
+  return static_cast<std::size_t>(std::max<off_t>(left, 0));
+}
+
 std::string read_bytes(int descriptor, const std::string& name) {
+  const std::size_t expected = bytes_left(descriptor);
+  require_fit(expected, name);
   std::string bytes;
-  std::vector<char> buffer(limits::mib);
-  while (true) {
-    const std::string_view more = read_some(descriptor, buffer, name);
-    if (more.empty()) return bytes;
-    if (bytes.size() + more.size() > limits::json_bytes) {
-      fail(ErrorCode::too_large, "{}: it is larger than the limit of {}", name,
-           byte_size(limits::json_bytes));
+  std::vector<char> buffer(64 * limits::kib);
+  try {
+    bytes.reserve(expected);
+    while (true) {
+      const std::string_view more = read_some(descriptor, buffer, name);
+      if (more.empty()) return bytes;
+      require_fit(bytes.size() + more.size(), name);
+      bytes += more;
     }
-    bytes += more;
+  } catch (const std::bad_alloc&) {
+    fail(ErrorCode::too_large, "{}: there is not enough memory to read it", name);
   }
 }
 

@@ -5,26 +5,12 @@
 
 #include <array>
 #include <cstddef>
-#include <span>
 
 namespace ferry::net::mdns {
 namespace {
 
 /// RFC 6762, section 17.
 constexpr std::size_t longest_packet = 9'000;
-
-bool is_harmless(std::span<const unsigned char> packet) {
-  ns_msg message{};
-  if (::ns_initparse(packet.data(), static_cast<int>(packet.size()), &message) != 0) return false;
-  for (const ns_sect section : {ns_s_an, ns_s_ns, ns_s_ar}) {
-    for (int index = 0; index < ns_msg_count(message, section); ++index) {
-      ns_rr record;
-      if (::ns_parserr(&message, section, index, &record) != 0 || ns_rr_type(record) == ns_t_cname)
-        return false;
-    }
-  }
-  return true;
-}
 
 /// The loop also watches a pipe and a netlink socket.
 bool is_ip_socket(int descriptor) {
@@ -46,6 +32,19 @@ bool keep_if_harmless(int descriptor) {
 }
 
 }  // namespace
+
+bool is_harmless(std::span<const unsigned char> packet) {
+  ns_msg message{};
+  if (::ns_initparse(packet.data(), static_cast<int>(packet.size()), &message) != 0) return false;
+  for (const ns_sect section : {ns_s_an, ns_s_ns, ns_s_ar}) {
+    for (int index = 0; index < ns_msg_count(message, section); ++index) {
+      ns_rr record;
+      if (::ns_parserr(&message, section, index, &record) != 0 || ns_rr_type(record) == ns_t_cname)
+        return false;
+    }
+  }
+  return true;
+}
 
 int poll_and_filter(pollfd* sockets, unsigned count, int timeout, void* /*argument*/) {
   const int ready = ::poll(sockets, count, timeout);

@@ -2,10 +2,15 @@
 
 #include <poll.h>
 
+#include <span>
+
 namespace ferry::net::mdns {
 
-/// `poll` for Avahi's loop, which first throws away any packet that is not sound DNS or that holds
-/// a CNAME record. Avahi 0.8 can be made to abort by following those, and DNS-SD needs none.
+/// Whether it is sound DNS with no CNAME record. Avahi 0.8 can be made to abort by following those,
+/// and DNS-SD needs none.
+bool is_harmless(std::span<const unsigned char> packet);
+
+/// `poll` for Avahi's loop, which first throws away any packet that is not harmless.
 int poll_and_filter(pollfd* sockets, unsigned count, int timeout, void* argument);
 
 }  // namespace ferry::net::mdns

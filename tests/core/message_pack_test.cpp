@@ -22,6 +22,32 @@ TEST_CASE("a value survives packing") {
   CHECK(stored_size(value) == pack(value).size());
 }
 
+TEST_CASE("each width of number and of header is read") {
+  for (unsigned bits = 0; bits < 63; ++bits) {
+    const std::int64_t power = std::int64_t{1} << bits;
+    const Value numbers = Array{power, power - 1, -power, -power - 1};
+    CHECK(unpack(pack(numbers)) == numbers);
+  }
+  for (const std::size_t size : {15U, 16U, 31U, 32U, 255U, 256U, 65'535U, 65'536U}) {
+    const std::string text(size, 'x');
+    std::vector<Member> members;
+    while (members.size() < size) members.push_back({std::to_string(members.size()), true});
+    const Value sized = Array{text, Array(size), Object(members), false};
+    CHECK(unpack(pack(sized)) == sized);
+    CHECK(PackReader(PackWriter().binary(text).bytes()).binary() == text);
+  }
+}
+
+TEST_CASE("items are measured without being read") {
+  const Value first = json(R"({"a": [1, 300, "text", {}]})");
+  const std::string bytes = pack(Array{first, nullptr, "what follows"});
+  PackReader in(bytes);
+  in.array_of(3);
+  CHECK(in.fits(2, stored_size(first) + 1));
+  CHECK_FALSE(in.fits(2, stored_size(first)));
+  CHECK(in.value() == first);
+}
+
 TEST_CASE("no cut of a packed value is read") {
   const std::string bytes = pack(json(R"({"a":[1,300,0.5,"text",{"b":null}]})"));
   for (std::size_t size = 0; size < bytes.size(); ++size) {
