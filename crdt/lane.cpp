@@ -11,11 +11,17 @@ void apply_message(State& state, const Message& message, SharedChanges* changes)
   state.count(message.dot, message.follows);
 }
 
+[[noreturn]] void refuse_incomplete_store() {
+  fail(ErrorCode::damaged, "a part of the shared data is missing from the store");
+}
+
 UpdateLog::Entry replay(State& state, std::string_view update) {
   if (is_saved_state(update)) {
     return {.risen = std::make_unique<VectorClock>(state.merge(State::decode(update), nullptr))};
   }
   const Message message = Message::decode(update);
+  if (state.missing_for(message) || state.clock().covers(message.dot)) refuse_incomplete_store();
+  state.check(message);
   apply_message(state, message, nullptr);
   return {message.dot, std::string(update)};
 }
@@ -39,9 +45,7 @@ Lane::Loaded& Lane::loaded() {
   State state = saved ? State::decode(*saved) : State();
   UpdateLog log(head_->compacted, state.clock(), retention_.log_bytes);
   scan_log(rows(), [&](std::string_view update) { log.add(replay(state, update)); });
-  if (log.end() != head_->end || state.digest() != head_->digest) {
-    fail(ErrorCode::damaged, "a part of the shared data is missing from the store");
-  }
+  if (log.end() != head_->end || state.digest() != head_->digest) refuse_incomplete_store();
   return loaded_.emplace(Loaded{std::move(state), std::move(log)});
 }
 
