@@ -51,7 +51,10 @@ DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr s
 }
 
 void DocumentCore::close() {
-  if (!gate_.close()) return;
+  if (!gate_.close()) {
+    runtime_.await_stop();
+    return;
+  }
   const auto flush_now = [this] {
     auto held = gate_.lock();
     driver_.flush(held);
@@ -72,8 +75,9 @@ void DocumentCore::close() {
     });
     flush_now();
   });
-  room_.finish();
   runtime_.stop_io();
+  // These two wait for the app's own code, which may itself be waiting in `close`.
+  room_.finish();
   runtime_.dispatcher().stop();
   flushed.value();
 }

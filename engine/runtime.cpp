@@ -38,6 +38,8 @@ void Runtime::stop_io() {
   loop_.stop();
   commits_.reset();
   storage_.reset();
+  has_stopped_ = true;
+  has_stopped_.notify_all();
 }
 
 WallTime wall_time() {

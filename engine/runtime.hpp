@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <optional>
 
@@ -30,8 +31,11 @@ class Runtime {
 
   /// Ends the threads for network and disk, and frees the store.
   void stop_io();
+  /// Waits until another thread has done that.
+  void await_stop() const { has_stopped_.wait(false); }
 
  private:
+  std::atomic<bool> has_stopped_ = false;
   bool has_logger_;
   std::shared_ptr<const Logger> logger_;
   Dispatcher dispatcher_;

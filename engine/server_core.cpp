@@ -68,16 +68,21 @@ void ServerCore::close() {
   if (Gate::is_any_in_transaction())
     fail(ErrorCode::misuse, "a server cannot close inside a transaction");
   std::unique_lock lock(mutex_);
-  if (std::exchange(is_closed_, true)) return;
+  const bool was_closed = std::exchange(is_closed_, true);
   const auto rooms = std::exchange(rooms_, {});
   lock.unlock();
+  if (was_closed) {
+    runtime_->await_stop();
+    return;
+  }
 
-  runtime_->loop().run_and_wait([&] {
-    listener_.reset();
-    sweep_timer_.cancel();
-    for (const auto& [name, loaded] : rooms) loaded.room->clients().drop_all();
+  Result<> flushed = attempt([&] {
+    runtime_->loop().run_and_wait([&] {
+      listener_.reset();
+      sweep_timer_.cancel();
+      for (const auto& [name, loaded] : rooms) loaded.room->clients().drop_all();
+    });
   });
-  Result<> flushed;
   for (const auto& entry : rooms) {
     if (auto closed = attempt([&] { entry.second.room->close(); }); !closed) flushed = closed;
   }
