@@ -1,5 +1,6 @@
 // Each folder of formats/ was written by the build that brought in its format, and never changes.
 #include <bit>
+#include <iostream>
 #include <set>
 
 #include "core/row_key.hpp"
@@ -35,13 +36,16 @@ struct Fixtures {
 };
 
 /// LMDB's files are in the word size and byte order of the machine that wrote them.
-constexpr bool can_open_stores =
-    sizeof(std::size_t) == 8 && std::endian::native == std::endian::little;
+bool can_open_stores() {
+  constexpr bool can = sizeof(std::size_t) == 8 && std::endian::native == std::endian::little;
+  if (!can) std::cout << "SKIPPED: the stored fixtures are 64-bit and little-endian\n";
+  return can;
+}
 
 }  // namespace
 
 TEST_CASE("the stores of every format open whole, and go on where they left off") {
-  if (!can_open_stores) return;
+  if (!can_open_stores()) return;
   for (const fs::path& original : all_fixtures()) {
     INFO(original);
     const Fixtures fixtures(original);
@@ -76,7 +80,7 @@ TEST_CASE("the saved states of every format load whole") {
 
 TEST_CASE("the current formats have fixtures, with a row in every table that a sound store has") {
   const Fixtures fixtures(current_fixtures());
-  if (!can_open_stores) return;
+  if (!can_open_stores()) return;
   std::set<char> tables;
   for (const Row& row : rows_of(fixtures.folder / "document")) tables.insert(row.key.front());
   for (const Row& row : rows_of(fixtures.folder / "server", "site")) tables.insert(row.key.front());
