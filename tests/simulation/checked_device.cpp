@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/failure.hpp"
+#include "engine/store_check.hpp"
 #include "rebase/diff_json.hpp"
 #include "tests/simulation/announcements.hpp"
 #include "tests/simulation/network.hpp"
@@ -107,6 +108,20 @@ void CheckedDevice::damage(const std::string& id, const Value& record) {
   if (const auto batch = tables.seal()) disk().commit({&*batch, 1});
 }
 
+void CheckedDevice::lose_row(const std::string& id) {
+  const std::string key = row_key(Table::records, id);
+  if (!disk().read({}, key)) return;
+  chronicle_.damaged_id = id;
+  const auto write = [this](RowChanges changes) {
+    const RowBatch batch{{}, std::make_shared<const RowChanges>(std::move(changes))};
+    disk().commit({&batch, 1});
+  };
+  write({{key, std::nullopt}});
+  const Damage damage{"a row is unreadable", key, key + '\0'};
+  write(engine::DeviceNode(disk(), replica_, {}).rebuild_without_loss({&damage, 1}));
+  ++chronicle_.coverage["mended store"];
+}
+
 void CheckedDevice::note_push(Dot dot) {
   if (dot == Dot{}) return;
   const rebase::Push* push = now_->find_push(dot);
@@ -189,7 +204,12 @@ void CheckedDevice::check_recovery() {
           "G1: a device did not come back as it was at its last flush");
 }
 
-void CheckedDevice::check_afresh() { check_view(*blank_state(), *now_); }
+void CheckedDevice::check_afresh() {
+  check_view(*blank_state(), *now_);
+  StoreReport report;
+  engine::rebuild_document(disk(), {}, report);
+  if (!report.damage.empty()) throw Violation("a store fails its check: " + report.damage.front());
+}
 
 const rebase::Push* CheckedDevice::State::find_push(Dot dot) const {
   const auto found =

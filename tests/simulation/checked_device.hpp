@@ -33,7 +33,9 @@ class CheckedDevice final : public DeviceHost {
   /// Rewrites a confirmed record on its disk, or erases it for a null, in a way that only a digest
   /// can show. It is to be restarted next.
   void damage(const std::string& id, const Value& record);
-  /// Compares all that it holds with the model, and relies on no earlier check.
+  /// The same for a record that fails its checksum, so that the store is mended without it.
+  void lose_row(const std::string& id);
+  /// Compares all that it holds with the model, and relies on no earlier check. Checks its store.
   void check_afresh();
 
   void receive(engine::LinkId link, engine::Message message, WallTime now) override;

@@ -32,6 +32,7 @@ inline constexpr auto rare_paths = std::to_array<std::string_view>({
     "gap in a replica's pushes",
     "records kept from a restore",
     "term to outrank a lost history",
+    "mended store",
     "digest repair",
     "digest repair with pending work",
     // Pruning and eviction.

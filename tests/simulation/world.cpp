@@ -5,6 +5,7 @@
 
 #include <ferry/tldraw.hpp>
 
+#include "engine/store_check.hpp"
 #include "tests/simulation/random_edits.hpp"
 
 namespace ferry::simulation {
@@ -359,7 +360,11 @@ void World::survive_damage() {
   edit(victim, true);
   network_.flush(victim);
   const Value wrong = random_record(dice_);
-  victim.damage(wrong["id"].as_string(), dice_.one_in(3) ? Value() : wrong);
+  if (dice_.one_in(3)) {
+    victim.lose_row(wrong["id"].as_string());
+  } else {
+    victim.damage(wrong["id"].as_string(), dice_.one_in(3) ? Value() : wrong);
+  }
   restart(victim);
 
   cut_off_.clear();
@@ -379,6 +384,9 @@ void World::survive_damage() {
     require(!device->node().needs_repair(), "G2: a damaged device was not repaired");
     device->check_afresh();
   }
+  StoreReport report;
+  engine::check_rooms(room_.disk(), report);
+  if (!report.damage.empty()) throw Violation("a store fails its check: " + report.damage.front());
   check_all_equal_room();
 }
 
