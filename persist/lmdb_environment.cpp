@@ -95,9 +95,9 @@ void LmdbEnvironment::open() {
   check(mdb_env_open(created, path_.c_str(), flags_ | MDB_NOTLS, S_IRUSR | S_IWUSR), "open");
 
   // This is the one descriptor that LMDB leaves to child processes.
-  int data_file = -1;
-  check(mdb_env_get_fd(created, &data_file), "open");
-  ::fcntl(data_file, F_SETFD, FD_CLOEXEC);
+  int descriptor = -1;
+  check(mdb_env_get_fd(created, &descriptor), "open");
+  ::fcntl(descriptor, F_SETFD, FD_CLOEXEC);
 
   last_handle_ = handle_ = std::move(opened);
 }

@@ -1,6 +1,6 @@
 ferry_add_tests(protocol
-  SOURCES channel_test.cpp device_node_test.cpp lan_plan_test.cpp linear_lane_test.cpp
-          repair_test.cpp retry_test.cpp room_node_test.cpp shared_lane_test.cpp
+  SOURCES channel_test.cpp device_node_test.cpp field_cases_test.cpp lan_plan_test.cpp
+          linear_lane_test.cpp repair_test.cpp retry_test.cpp room_node_test.cpp shared_lane_test.cpp
           undo_properties_test.cpp undo_with_others_test.cpp
   LIBRARIES ferry_harness)
 

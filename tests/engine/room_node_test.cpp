@@ -2,16 +2,6 @@
 
 namespace ferry::test {
 
-TEST_CASE_METHOD(Stage, "a push whose answer was lost is not applied again") {
-  put(ada, R"({"id":"s:1","x":"ada"})");
-  sync(ada, bo);
-  sync(bo, room);
-  assign(bo, "s:1", "x", "bo");
-  sync(bo, room);
-  sync(ada, room);
-  CHECK(view(ada) == json(R"([{"id":"s:1","x":"bo"}])"));
-}
-
 TEST_CASE_METHOD(Stage, "the room announces nothing before its commit, and batches at 60 Hz") {
   const auto link = network.link(room, ada);
   network.settle();

@@ -112,6 +112,21 @@ TEST_CASE_METHOD(Loopback, "the dialer rests until `redial`, and its connections
   CHECK(accepted.empty());
 }
 
+TEST_CASE_METHOD(Loopback, "a server that accepts and closes at once meets one socket at a time") {
+  listen();
+  dial();
+  for (int attempt = 0; attempt < 4; ++attempt) {
+    End& client = *dialed.take();
+    End& server = *accepted.take();
+    send(client, "anyone there?");
+    CHECK(server.frames.take() == "anyone there?");
+    CHECK(accepted.empty());
+    on_loop([&] { server.connection.reset(); });
+    CHECK_FALSE(client.closed.take().has_value());
+    on_loop([&] { dialer->redial(); });
+  }
+}
+
 TEST_CASE_METHOD(Loopback, "any of a dialer's callbacks may destroy it") {
   Inbox<bool> destroyed;
   const auto destroy = [&](auto&&...) {

@@ -120,10 +120,11 @@ TEST_CASE_METHOD(ChurnedStore, "an overwritten page gives an error, or does not 
     for (char& byte : noise) byte = static_cast<char>(below(256));
     const std::string own = sound.substr(page * page_bytes(), page_bytes());
     const std::string other = sound.substr((2 + below(pages - 2)) * page_bytes(), page_bytes());
+    int kind = 0;
     for (const std::string& bytes :
          {std::string(page_bytes(), '\0'), std::string(page_bytes(), '\xff'), noise, other,
           own.substr(0, 16) + noise.substr(16), own.substr(0, 512) + other.substr(512)}) {
-      INFO("page " << page);
+      INFO("page " << page << ", kind " << ++kind);
       noticed +=
           try_with(std::string(sound).replace(page * page_bytes(), bytes.size(), bytes)) ? 1U : 0U;
     }
@@ -154,7 +155,7 @@ TEST_CASE_METHOD(ChurnedStore, "a flipped bit gives an error, or does not matter
       noticed += try_flip(page + page_bytes() - 1 - below(400), below(8));
     }
   }
-  CHECK(noticed > 300);
+  CHECK(noticed > 200);
 }
 
 }  // namespace

@@ -161,6 +161,7 @@ class Site {
   }
 
   void restart(Author& author) {
+    succeed({"check", author.folder()});
     if (dice_.one_in(4)) kill_while_opening(author.folder(), {"rpc", author.folder()});
     ++tally_["kills of a device"];
     if (author.restart() > 0) ++tally_["kills that took edits that were not flushed"];
@@ -182,6 +183,7 @@ class Site {
 
   /// With no device to help it, the store must have all that was announced, and nothing twice.
   void check_store() {
+    succeed({"check", rooms_});
     const StoredRoom room(rooms_);
     note_status(witness_->call("status"), announcements_);
     for (Author& author : authors_) note_status(author.process().call("status"), announcements_);

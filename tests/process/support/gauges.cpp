@@ -8,10 +8,10 @@
 namespace ferry::test {
 namespace {
 
-std::int64_t number_after(const std::string& label, const std::string& page) {
-  const std::size_t at = page.find('\n' + label);
-  if (at == std::string::npos) fail(ErrorCode::not_found, "there is no {} in {}", label, page);
-  return std::stoll(page.substr(at + 1 + label.size()));
+std::int64_t number_after(const std::string& label, const std::string& text) {
+  const std::size_t at = text.find('\n' + label);
+  if (at == std::string::npos) fail(ErrorCode::not_found, "there is no {} in {}", label, text);
+  return std::stoll(text.substr(at + 1 + label.size()));
 }
 
 }  // namespace

@@ -1,0 +1,1 @@
+ferry_add_tests(threads SOURCES closing_test.cpp many_threads_test.cpp LIBRARIES ferry_engine)
