@@ -43,10 +43,11 @@ class ChurnedStore {
   }
 
   /// Returns whether the damage was noticed. If not, it must not matter, to reads or to writes.
-  bool try_with(const std::string& file) {
+  bool try_with(const std::string& file, bool reads_first = true) {
     std::ofstream(folder_ / "data.mdb") << file;
     const Result<> used = attempt([&] {
       const auto storage = open();
+      if (!reads_first) commit(*storage, {});
       check_reads(*storage);
       RowChanges changes = numbered_rows(50, std::string(300, 'n'));
       for (const auto& [key, value] : rows_) changes[key] = std::nullopt;
@@ -120,14 +121,18 @@ TEST_CASE_METHOD(ChurnedStore, "an overwritten page gives an error, or does not 
     for (char& byte : noise) byte = static_cast<char>(below(256));
     const std::string own = sound.substr(page * page_bytes(), page_bytes());
     const std::string other = sound.substr((2 + below(pages - 2)) * page_bytes(), page_bytes());
-    int kind = 0;
+    INFO("page " << page);
+    const auto with = [&](const std::string& bytes) {
+      return std::string(sound).replace(page * page_bytes(), bytes.size(), bytes);
+    };
     for (const std::string& bytes :
          {std::string(page_bytes(), '\0'), std::string(page_bytes(), '\xff'), noise, other,
-          own.substr(0, 16) + noise.substr(16), own.substr(0, 512) + other.substr(512)}) {
-      INFO("page " << page << ", kind " << ++kind);
-      noticed +=
-          try_with(std::string(sound).replace(page * page_bytes(), bytes.size(), bytes)) ? 1U : 0U;
+          own.substr(0, 16) + noise.substr(16)}) {
+      noticed += try_with(with(bytes)) ? 1U : 0U;
     }
+    // The rest of an older copy of a branch leads to sound, older rows. Only the look through the
+    // whole file, which the first commit makes, can tell.
+    noticed += try_with(with(own.substr(0, 512) + other.substr(512)), false) ? 1U : 0U;
   }
   CHECK(noticed > pages);
   CHECK_FALSE(try_with(sound));
