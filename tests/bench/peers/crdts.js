@@ -1,0 +1,121 @@
+// The workloads of ferry/edits.cpp, on one of the libraries.
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+
+import { cpuNow, cpuTimeOf, median, mediansOf, runNamed } from '../support/measure.js';
+import { libraries } from './libraries.js';
+
+/** A phase is given up after this much processor time, and the runs of a workload after that. */
+const longestPhase = 20_000;
+const longestRuns = 12_000;
+
+/** Returns the time, or Infinity if it was given up. */
+function timeEach(items, step) {
+  globalThis.gc();
+  const start = cpuNow();
+  for (let at = 0; at < items.length; at++) {
+    step(items[at]);
+    if (at % 1024 === 0 && cpuNow() - start > longestPhase) return Infinity;
+  }
+  return cpuNow() - start;
+}
+
+function repeat(runs, measure) {
+  const all = [];
+  const start = cpuNow();
+  do all.push(measure());
+  while (all.length < runs && (cpuNow() - start) * (1 + 1 / all.length) < longestRuns);
+  return mediansOf(all);
+}
+
+const meanSize = (messages) =>
+  messages.reduce((sum, message) => sum + message.length, 0) / messages.length;
+
+/** Makes an edit for each item, and then gives another replica the message of each. */
+function exchange(open, { prepare = () => {}, items, make, check }) {
+  const messages = [];
+  const local = open({ emit: (message) => messages.push(message) });
+  const remote = open({});
+  prepare(local);
+  for (const message of messages.splice(0)) remote.receive(message);
+  const localMs = timeEach(items, (item) => make(local, item));
+  const remoteMs = localMs < Infinity ? timeEach(messages, remote.receive) : Infinity;
+  if (localMs < Infinity) check(local);
+  if (remoteMs < Infinity) check(remote);
+  for (const replica of [local, remote]) replica.free?.();
+  return { localMs, remoteMs, messageBytes: meanSize(messages) };
+}
+
+function start({ library, file }, holds) {
+  const open = (options) => libraries[library]({ holds, ...options });
+  open({}).free?.();
+  return [open, JSON.parse(readFileSync(file))];
+}
+
+const savedSize = (saved) => Math.min(saved.length, gzipSync(saved).length);
+
+function timeLoads(open, saved, trace) {
+  const times = [];
+  for (const began = cpuNow(); times.length < 21 && cpuNow() - began < longestRuns / 2; ) {
+    let replica, text;
+    times.push(
+      cpuTimeOf(() => {
+        replica = open({ saved });
+        text = replica.text();
+        replica.type([[0, 0, 'x']]);
+      }),
+    );
+    assert(text === trace.endContent, 'the loaded text is wrong');
+    replica.free?.();
+  }
+  return median(times);
+}
+
+await runNamed({
+  moves(options) {
+    const [open, { records, moves, end }] = start(options, 'records');
+    return repeat(options.runs, () =>
+      exchange(open, {
+        prepare: (replica) => Object.entries(records).forEach((entry) => replica.add(...entry)),
+        items: moves,
+        make: (replica, [id, x, y]) => replica.move(id, x, y),
+        check: (replica) => assert.deepEqual(JSON.parse(JSON.stringify(replica.records())), end),
+      }),
+    );
+  },
+
+  text_trace(options) {
+    const [open, trace] = start(options, 'text');
+    let saved;
+    const figures = repeat(options.runs, () =>
+      exchange(open, {
+        items: trace.txns,
+        make: (replica, { patches }) => replica.type(patches),
+        check(replica) {
+          assert(replica.text() === trace.endContent, 'the text is wrong');
+          saved ??= replica.save();
+        },
+      }),
+    );
+    if (!saved) return figures;
+    return { ...figures, savedBytes: savedSize(saved), loadMs: timeLoads(open, saved, trace) };
+  },
+
+  concurrent_trace(options) {
+    const [open, trace] = start(options, 'text');
+    const messages = [];
+    const writers = [0, 1].map(() => open({ emit: (message) => messages.push(message) }));
+    for (const { agent, receive, patches } of trace.txns) {
+      for (const index of receive) writers[agent].receive(messages[index]);
+      writers[agent].type(patches);
+    }
+    return repeat(options.runs, () => {
+      const remote = open({});
+      const remoteMs = timeEach(messages, remote.receive);
+      // Engines order concurrent inserts at one place differently, but must keep them all.
+      assert.equal(remote.text().length, trace.endContent.length);
+      return { remoteMs, messageBytes: meanSize(messages), savedBytes: savedSize(remote.save()) };
+    });
+  },
+});
