@@ -19,17 +19,24 @@ std::size_t checked(std::size_t result, ErrorCode code) {
   return result;
 }
 
+/// Making a context costs more than a small message does, so each thread keeps its own.
+template <class Context, auto Make, auto Free>
+Context* context_of_thread() {
+  thread_local std::unique_ptr<Context, decltype(Free)> context(nullptr, Free);
+  if (!context) context.reset(Make());
+  if (!context) throw std::bad_alloc();
+  return context.get();
+}
+
 }  // namespace
 
 std::string compress(std::string_view bytes) {
-  const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
-                                                                     ZSTD_freeCCtx);
-  if (!context) throw std::bad_alloc();
-  ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, level);
-  ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
+  ZSTD_CCtx* context = context_of_thread<ZSTD_CCtx, ZSTD_createCCtx, ZSTD_freeCCtx>();
+  ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level);
+  ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
   std::string frame(ZSTD_compressBound(bytes.size()), '\0');
   frame.resize(
-      checked(ZSTD_compress2(context.get(), frame.data(), frame.size(), bytes.data(), bytes.size()),
+      checked(ZSTD_compress2(context, frame.data(), frame.size(), bytes.data(), bytes.size()),
               ErrorCode::internal));
   return frame;
 }
@@ -46,7 +53,8 @@ void decompress_onto(std::string& out, std::string_view frame, std::size_t most_
   }
   const std::size_t start = out.size();
   out.resize(start + size);
-  checked(ZSTD_decompress(out.data() + start, size, frame.data(), frame.size()),
+  ZSTD_DCtx* context = context_of_thread<ZSTD_DCtx, ZSTD_createDCtx, ZSTD_freeDCtx>();
+  checked(ZSTD_decompressDCtx(context, out.data() + start, size, frame.data(), frame.size()),
           ErrorCode::invalid);
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,6 +10,7 @@
 #include <ferry/limits.hpp>
 #include <ferry/value.hpp>
 
+#include "core/byte_buffer.hpp"
 #include "core/ids.hpp"
 
 namespace ferry {
@@ -16,6 +18,8 @@ namespace ferry {
 /// Writes canonical MessagePack: the shortest form of each item, and 64 bits for every real.
 class PackWriter {
  public:
+  PackWriter();
+
   PackWriter& nil();
   PackWriter& boolean(bool value);
   PackWriter& integer(std::int64_t value);
@@ -31,11 +35,11 @@ class PackWriter {
   PackWriter& map(std::size_t members);
   PackWriter& value(const Value& value);
 
-  const std::string& bytes() const { return bytes_; }
-  std::string take() { return std::move(bytes_); }
+  std::string_view bytes() const { return bytes_.view(); }
+  std::string take() { return std::move(bytes_).take(); }
 
  private:
-  std::string bytes_;
+  ByteBuffer bytes_;
 };
 
 /// Reads one MessagePack item, piece by piece. Anything unexpected throws a `Failure` that names
@@ -69,6 +73,10 @@ class PackReader {
   /// A value that has at most `depth` levels of arrays and objects.
   Value value(std::size_t depth = limits::depth);
 
+  /// Passes over such a value, and refuses it unless it is as `pack` would write it. Of an object,
+  /// it returns the member named `wanted`.
+  Value skip_canonical(std::optional<std::string_view> wanted, std::size_t depth = limits::depth);
+
   /// Whether the next items take at most this many bytes. It reads and allocates nothing.
   bool fits(std::size_t items, std::size_t most_bytes) const;
 
@@ -92,12 +100,15 @@ class PackReader {
     Kind kind;
   };
 
+  void check_form();
   Piece next();
+  Piece next_canonical();
   Piece next(Kind kind, std::string_view expected);
   std::uint64_t take_big_endian(std::size_t size);
   Piece take_signed(std::size_t size);
   Piece take_sized(Kind kind, std::uint64_t size);
   std::uint64_t unsigned_integer();
+  void require_levels(const Piece& piece, std::size_t depth) const;
   std::uint64_t number_up_to(std::uint64_t last, std::string_view what);
   std::string_view text_of(const Piece& piece) const;
   Value array_value(std::size_t items, std::size_t depth);

@@ -12,8 +12,10 @@
 namespace ferry {
 
 /// Lets a map with string keys be searched by a view.
-struct StringHash : std::hash<std::string_view> {
+struct StringHash {
   using is_transparent = void;
+  // Not `noexcept`, so that libstdc++ keeps each key's hash and does not work it out again.
+  std::size_t operator()(std::string_view key) const { return std::hash<std::string_view>()(key); }
 };
 
 template <class Mapped>
@@ -26,24 +28,19 @@ class RowCache : public Cache {
  public:
   using Cache::Cache;
 
-  Content get(std::string_view key) {
-    if (const auto found = entries_.find(key); found != entries_.end())
-      return found->second.content;
-    if (bytes_ > limits::cached_row_bytes) write_back();
-    Content content;
-    const std::size_t bytes = load(key, content);
-    Entry& entry = entries_[std::string(key)];
-    entry.content = content;
-    weigh(entry, bytes);
-    return content;
-  }
+  /// It is valid until the next call.
+  const Content& peek(std::string_view key) { return find_or_load(key).second.content; }
+  Content get(std::string_view key) { return peek(key); }
+
+  /// The content, to change in place before the next call.
+  Content& edit(std::string_view key) { return soil(find_or_load(key)); }
 
   void set(std::string_view key, Content content) {
-    auto found = entries_.find(key);
-    if (found == entries_.end()) found = entries_.try_emplace(std::string(key)).first;
-    found->second.content = std::move(content);
-    if (!std::exchange(found->second.is_dirty, true)) dirty_.push_back(&*found);
+    Row* row = find(key);
+    soil(row ? *row : add(key)) = std::move(content);
   }
+
+  bool can_wait() const final { return true; }
 
   void write_back() final {
     for (auto* row : dirty_) {
@@ -56,6 +53,7 @@ class RowCache : public Cache {
 
   void forget() noexcept final {
     entries_.clear();
+    latest_ = nullptr;
     dirty_.clear();
     bytes_ = 0;
   }
@@ -66,6 +64,7 @@ class RowCache : public Cache {
     if (found == entries_.end()) return;
     bytes_ -= found->second.bytes;
     entries_.erase(found);
+    latest_ = nullptr;
   }
 
  private:
@@ -79,13 +78,44 @@ class RowCache : public Cache {
     bool is_dirty = false;
   };
 
+  using Row = typename StringMap<Entry>::value_type;
+
+  Row* find(std::string_view key) {
+    if (latest_ != nullptr && latest_->first == key) return latest_;
+    const auto found = entries_.find(key);
+    return found == entries_.end() ? nullptr : (latest_ = &*found);
+  }
+
+  Row& add(std::string_view key) {
+    latest_ = &*entries_.try_emplace(std::string(key)).first;
+    return *latest_;
+  }
+
+  Row& find_or_load(std::string_view key) {
+    if (Row* row = find(key)) return *row;
+    if (bytes_ > limits::cached_row_bytes) write_back();
+    Content content;
+    const std::size_t bytes = load(key, content);
+    Row& row = add(key);
+    row.second.content = std::move(content);
+    weigh(row.second, bytes);
+    return row;
+  }
+
+  Content& soil(Row& row) {
+    if (!row.second.is_dirty) dirty_.push_back(&row);
+    row.second.is_dirty = true;
+    return row.second.content;
+  }
+
   void weigh(Entry& entry, std::size_t bytes) {
     bytes += sizeof(Entry);
     bytes_ += bytes - std::exchange(entry.bytes, bytes);
   }
 
   StringMap<Entry> entries_;
-  std::vector<typename StringMap<Entry>::value_type*> dirty_;
+  Row* latest_ = nullptr;  ///< A row is often read and then written.
+  std::vector<Row*> dirty_;
   std::size_t bytes_ = 0;
 };
 

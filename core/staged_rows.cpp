@@ -1,7 +1,6 @@
 #include "core/staged_rows.hpp"
 
 #include <algorithm>
-#include <ranges>
 #include <utility>
 
 #include "core/row_key.hpp"
@@ -52,7 +51,9 @@ class Pages {
 }  // namespace
 
 StagedRows::StagedRows(const Storage& storage, std::string space)
-    : storage_(storage), space_(std::move(space)) {}
+    : storage_(storage), space_(std::move(space)), is_lasting_(storage.is_lasting()) {
+  hints_.fill(staged_.end());
+}
 
 std::optional<std::string> StagedRows::read(std::string_view key) const {
   for (const RowChanges* changes : {&staged_, sealed_.get()}) {
@@ -97,9 +98,26 @@ void StagedRows::erase_all(const std::string& prefix) {
 
 void StagedRows::stage(std::string key, std::optional<std::string> value) {
   staged_bytes_ += key.size() + (value ? value->size() : 0);
-  const auto [row, is_new] = staged_.try_emplace(std::move(key));
-  if (undo_) undo_->push_back({row, !is_new, std::move(row->second)});
+  if (!value && !is_lasting_) erased_.push_back(key);
+  auto& hint = hints_[static_cast<unsigned char>(key[0]) % hints_.size()];
+  const std::size_t rows = staged_.size();
+  const auto row = staged_.try_emplace(hint, std::move(key));
+  const bool is_new = staged_.size() > rows;
+  if (is_new && (hint != staged_.end() || row != std::prev(hint))) hint = std::next(row);
+  if (undo_) undo_->push_back({&*row, !is_new, std::move(row->second)});
   row->second = std::move(value);
+}
+
+void StagedRows::adopt(RowChanges rows, std::size_t bytes) {
+  Adoption adoption{undo_.value().size()};
+  for (const auto& [key, value] : staged_) {
+    if (!rows.contains(key)) adoption.kept.push_back(&key);
+  }
+  rows.merge(staged_);
+  adoption.replaced = std::exchange(staged_, std::move(rows));
+  adoption_ = std::move(adoption);
+  hints_.fill(staged_.end());
+  staged_bytes_ += bytes;
 }
 
 RowChanges StagedRows::unwritten() const {
@@ -109,25 +127,49 @@ RowChanges StagedRows::unwritten() const {
 }
 
 std::optional<RowBatch> StagedRows::seal() {
-  if (staged_.empty()) return std::nullopt;
-  sealed_ = std::make_shared<const RowChanges>(std::exchange(staged_, {}));
   staged_bytes_ = 0;
+  hints_.fill(staged_.end());
+  for (const std::string& key : std::exchange(erased_, {})) {
+    const auto row = staged_.find(key);
+    if (row != staged_.end() && !row->second) staged_.erase(row);
+  }
+  if (staged_.empty() || !is_lasting_) return std::nullopt;
+  sealed_ = std::make_shared<const RowChanges>(std::exchange(staged_, {}));
+  hints_.fill(staged_.end());
   return RowBatch{space_, sealed_};
 }
 
 void StagedRows::all_or_nothing(const std::function<void()>& work) {
-  std::vector<Undo>& steps = undo_.emplace();
+  undo_.emplace();
   try {
     work();
   } catch (...) {
-    for (Undo& step : std::views::reverse(steps)) {
-      step.row->second = std::move(step.value);
-      if (!step.was_staged) staged_.erase(step.row);
-    }
-    undo_.reset();
+    take_back();
     throw;
   }
   undo_.reset();
+  adoption_.reset();
+}
+
+void StagedRows::take_back() {
+  if (adoption_) {
+    undo_to(adoption_->earlier_steps);
+    for (const std::string* key : adoption_->kept)
+      adoption_->replaced.insert(staged_.extract(*key));
+    staged_ = std::move(adoption_->replaced);
+    adoption_.reset();
+  }
+  undo_to(0);
+  undo_.reset();
+  hints_.fill(staged_.end());
+}
+
+void StagedRows::undo_to(std::size_t steps) {
+  for (std::vector<Undo>& undo = undo_.value(); undo.size() > steps; undo.pop_back()) {
+    Undo& step = undo.back();
+    step.row->second = std::move(step.value);
+    if (!step.was_staged) staged_.erase(staged_.find(step.row->first));
+  }
 }
 
 }  // namespace ferry

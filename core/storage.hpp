@@ -61,6 +61,9 @@ class Storage {
   /// The bytes that the store takes up.
   virtual std::uint64_t size() const = 0;
 
+  /// If not, it is given no commits, and whoever has rows for it keeps them.
+  virtual bool is_lasting() const { return true; }
+
   /// If not, the next commit first looks through the whole store, and throws `damaged` if it is.
   virtual bool is_verified() const { return true; }
 

@@ -27,7 +27,9 @@ void Tables::all_or_nothing(const std::function<void()>& work) {
 }
 
 std::optional<RowBatch> Tables::seal() {
-  write_back();
+  for (Cache* cache : std::views::reverse(caches_)) {
+    if (rows_.is_lasting() || !cache->can_wait()) cache->write_back();
+  }
   return rows_.seal();
 }
 

@@ -22,6 +22,8 @@ class Cache {
 
   /// Stages whatever has changed.
   virtual void write_back() = 0;
+  /// Whether it can wait for as long as it likes to do that, when no store needs the rows.
+  virtual bool can_wait() const { return false; }
   /// Drops all that it holds, changes too.
   virtual void forget() noexcept = 0;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include <simdjson.h>
 
@@ -31,8 +32,11 @@ bool is_control(std::string_view character) {
 bool is_utf8(std::string_view text) {
   // Most text is a short ASCII key, for which the call into SIMD code costs more than it saves.
   constexpr std::size_t short_text = 32;
-  const auto is_ascii = [](char byte) { return leading_ones(byte) == 0; };
-  if (text.size() <= short_text && std::ranges::all_of(text, is_ascii)) return true;
+  if (text.size() <= short_text) {
+    unsigned bits = 0;
+    for (const char byte : text) bits |= static_cast<unsigned char>(byte);
+    if (bits < 0x80) return true;
+  }
   return simdjson::validate_utf8(text.data(), text.size());
 }
 
@@ -47,8 +51,16 @@ std::size_t valid_utf8_prefix(std::string_view text) {
 }
 
 std::size_t count_code_points(std::string_view text) {
-  const auto starts_character = [](char byte) { return (byte & 0xc0) != 0x80; };
-  return static_cast<std::size_t>(std::ranges::count_if(text, starts_character));
+  const std::size_t bytes = text.size();
+  std::size_t continuing = 0;
+  // Eight at a time. A byte that continues a character starts with the bits 10.
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    constexpr std::uint64_t each_byte = 0x0101'0101'0101'0101;
+    std::memcpy(&word, text.data(), sizeof word);
+    continuing += (((word & ~(word << 1U)) >> 7U & each_byte) * each_byte) >> 56U;
+  }
+  for (const char byte : text) continuing += (byte & 0xc0) == 0x80 ? 1U : 0U;
+  return bytes - continuing;
 }
 
 std::size_t count_utf16_units(std::string_view text) {

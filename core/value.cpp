@@ -1,27 +1,11 @@
 #include <ferry/value.hpp>
 
 #include <algorithm>
-#include <cmath>
 
 namespace ferry {
 namespace {
 
-using detail::CopyOnWrite;
-
 constexpr double int64_end = 0x1p63;
-
-template <class T, class Data>
-const T& read_or_empty(const Data& data) noexcept {
-  static const T empty;
-  const auto* held = std::get_if<CopyOnWrite<T>>(&data);
-  return held ? held->read() : empty;
-}
-
-template <class T, class Data>
-T& edit_as(Data& data) {
-  if (!std::holds_alternative<CopyOnWrite<T>>(data)) data = CopyOnWrite<T>(T());
-  return std::get<CopyOnWrite<T>>(data).edit();
-}
 
 template <class Members>
 auto first_not_before(Members& members, std::string_view key) noexcept {
@@ -31,58 +15,62 @@ auto first_not_before(Members& members, std::string_view key) noexcept {
 
 template <class Members>
 auto* value_at(Members& members, std::string_view key) noexcept {
+  // Most keys differ in length or in their first letter, which is quicker to see than their order.
+  constexpr std::size_t few = 24;
+  const auto is_it = [key](const Member& member) {
+    return member.key.size() == key.size() &&
+           (key.empty() || (member.key.front() == key.front() && member.key == key));
+  };
+  if (members.size() <= few) {
+    const auto found = std::ranges::find_if(members, is_it);
+    return found != members.end() ? &found->value : nullptr;
+  }
   const auto found = first_not_before(members, key);
   return found != members.end() && found->key == key ? &found->value : nullptr;
 }
 
 }  // namespace
 
-Value::Value() noexcept = default;
-Value::Value(std::nullptr_t) noexcept {}
-Value::Value(double number) noexcept : data_(number) {
-  if (number >= -int64_end && number < int64_end && std::trunc(number) == number) {
-    data_ = static_cast<std::int64_t>(number);
+Value::Value(double number) noexcept : kind_(Kind::real), data_{.real = number} {
+  if (number >= -int64_end && number < int64_end) {
+    const auto whole = static_cast<std::int64_t>(number);
+    if (static_cast<double>(whole) == number) *this = whole;
   }
 }
+
 Value::Value(const char* text) : Value(text ? Value(std::string(text)) : Value()) {}
-Value::Value(std::string_view text) : Value(std::string(text)) {}
-Value::Value(std::string text) : data_(CopyOnWrite(std::move(text))) {}
-Value::Value(Array items) : data_(CopyOnWrite(std::move(items))) {}
-Value::Value(Object members) : data_(CopyOnWrite(std::move(members))) {}
+Value::Value(std::string_view text)
+    : kind_(Kind::string), data_{.shared = new Shared<std::string>{{}, std::string(text)}} {}
+Value::Value(std::string text)
+    : kind_(Kind::string), data_{.shared = new Shared<std::string>{{}, std::move(text)}} {}
+Value::Value(Array items)
+    : kind_(Kind::array), data_{.shared = new Shared<Array>{{}, std::move(items)}} {}
+Value::Value(Object members)
+    : kind_(Kind::object), data_{.shared = new Shared<Object>{{}, std::move(members)}} {}
 Value::Value(std::initializer_list<Member> members) : Value(Object(members)) {}
 
-Value::Value(const Value& other) noexcept = default;
-Value::Value(Value&& other) noexcept : data_(std::exchange(other.data_, {})) {}
-Value::~Value() = default;
-
-// Both take `other` out first, because it may be a part of this value.
-Value& Value::operator=(const Value& other) noexcept {
-  if (this != &other) *this = Value(other);
-  return *this;
-}
-Value& Value::operator=(Value&& other) noexcept {
-  data_ = std::exchange(other.data_, {});
-  return *this;
-}
-
-bool Value::as_bool() const noexcept {
-  const auto* boolean = std::get_if<bool>(&data_);
-  return boolean != nullptr && *boolean;
+void Value::release() noexcept {
+  // A sole owner has nobody to race with, and a load is much cheaper than a decrement.
+  std::atomic<std::size_t>& owners = data_.shared->owners;
+  if (owners.load(std::memory_order_acquire) > 1 &&
+      owners.fetch_sub(1, std::memory_order_acq_rel) > 1) {
+    return;
+  }
+  if (is_string()) {
+    delete static_cast<Shared<std::string>*>(data_.shared);
+  } else if (is_array()) {
+    delete static_cast<Shared<Array>*>(data_.shared);
+  } else {
+    delete static_cast<Shared<Object>*>(data_.shared);
+  }
 }
 
-std::int64_t Value::as_int() const noexcept {
-  const auto* integer = std::get_if<std::int64_t>(&data_);
-  return integer ? *integer : 0;
+template <class Content>
+Content& Value::edit(Kind kind) {
+  if (kind_ != kind || data_.shared->owners.load(std::memory_order_acquire) > 1)
+    *this = Value(read<Content>(kind));
+  return static_cast<Shared<Content>*>(data_.shared)->content;
 }
-
-double Value::as_double() const noexcept {
-  const auto* real = std::get_if<double>(&data_);
-  return real ? *real : static_cast<double>(as_int());
-}
-
-const std::string& Value::as_string() const noexcept { return read_or_empty<std::string>(data_); }
-const Array& Value::as_array() const noexcept { return read_or_empty<Array>(data_); }
-const Object& Value::as_object() const noexcept { return read_or_empty<Object>(data_); }
 
 const Value& Value::operator[](std::string_view key) const noexcept {
   static const Value null;
@@ -90,11 +78,24 @@ const Value& Value::operator[](std::string_view key) const noexcept {
   return found ? *found : null;
 }
 
-std::string& Value::edit_string() { return edit_as<std::string>(data_); }
-Array& Value::edit_array() { return edit_as<Array>(data_); }
-Object& Value::edit_object() { return edit_as<Object>(data_); }
+std::string& Value::edit_string() { return edit<std::string>(Kind::string); }
+Array& Value::edit_array() { return edit<Array>(Kind::array); }
+Object& Value::edit_object() { return edit<Object>(Kind::object); }
 
-bool Value::operator==(const Value& other) const { return data_ == other.data_; }
+bool Value::operator==(const Value& other) const {
+  if (kind_ != other.kind_) return false;
+  if (is_shared() && data_.shared == other.data_.shared) return true;
+  switch (kind_) {
+    case Kind::null: return true;
+    case Kind::boolean:
+    case Kind::integer: return data_.integer == other.data_.integer;
+    case Kind::real: return data_.real == other.data_.real;
+    case Kind::string: return as_string() == other.as_string();
+    case Kind::array: return as_array() == other.as_array();
+    case Kind::object: break;
+  }
+  return as_object() == other.as_object();
+}
 
 Object::Object(std::vector<Member> members) : members_(std::move(members)) {
   if (std::ranges::adjacent_find(members_, std::greater_equal(), &Member::key) == members_.end()) {
@@ -109,11 +110,10 @@ const Value* Object::find(std::string_view key) const noexcept { return value_at
 Value* Object::find(std::string_view key) noexcept { return value_at(members_, key); }
 
 void Object::set(std::string_view key, Value value) {
-  const auto place = first_not_before(members_, key);
-  if (place != members_.end() && place->key == key) {
-    place->value = std::move(value);
+  if (Value* held = find(key)) {
+    *held = std::move(value);
   } else {
-    members_.insert(place, {std::string(key), std::move(value)});
+    members_.insert(first_not_before(members_, key), {std::string(key), std::move(value)});
   }
 }
 

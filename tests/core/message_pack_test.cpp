@@ -2,6 +2,8 @@
 
 #include <ferry/record.hpp>
 
+#include <fmt/format.h>
+
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {
@@ -46,6 +48,37 @@ TEST_CASE("items are measured without being read") {
   CHECK(in.fits(2, stored_size(first) + 1));
   CHECK_FALSE(in.fits(2, stored_size(first)));
   CHECK(in.value() == first);
+}
+
+TEST_CASE("bytes pass for canonical only if packing their value gives them back") {
+  const auto check_verdict = [](const std::string& bytes) {
+    const bool is_canonical = attempt([&] { return pack(unpack(bytes)) == bytes; }).value_or(false);
+    if (attempt([&] { PackReader(bytes).skip_canonical({}); }).has_value() != is_canonical)
+      FAIL("wrong verdict on " << fmt::format("{:02x}", fmt::join(bytes, " ")));
+  };
+  Array samples{nullptr, true, 0.5, 1e300, -1e19, Value{{"a", 1}, {"b", Array{2}}, {"c", "é"}}};
+  for (unsigned bits = 0; bits < 63; ++bits) {
+    const std::int64_t edge = std::int64_t{1} << bits;
+    samples.insert(samples.end(), {edge - 1, edge, -edge, -edge - 1});
+  }
+  for (const std::size_t size : {0U, 15U, 16U, 31U, 32U, 255U, 256U}) {
+    samples.emplace_back(std::string(size, 'x'));
+    samples.emplace_back(Array(size));
+  }
+  for (const Value& sample : samples) {
+    const std::string bytes = pack(sample);
+    for (std::size_t at = 0; at < std::min<std::size_t>(bytes.size(), 12); ++at) {
+      for (const int flip : {0, 0x01, 0x02, 0x03, 0x10, 0x1c, 0x20, 0x40, 0x80, 0xff}) {
+        std::string changed = bytes;
+        changed[at] = static_cast<char>(changed[at] ^ flip);
+        check_verdict(changed);
+      }
+    }
+  }
+  using namespace std::string_literals;
+  for (const std::string& long_form : {"\xd9\x01x"s, "\xdc\0\0"s, "\xde\0\0"s, "\xca\x3f\0\0\0"s})
+    check_verdict(long_form);
+  CHECK(PackReader(pack(samples[5])).skip_canonical("b") == Array{2});
 }
 
 TEST_CASE("no cut of a packed value is read") {

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "persist/memory_storage.hpp"
+#include "persist/no_storage.hpp"
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {
@@ -60,6 +61,42 @@ TEST_CASE("work that throws leaves no row changed") {
   };
   check_fails([&] { rows.all_or_nothing(work); }, ErrorCode::damaged, "half way");
   CHECK(scanned(rows, "a", "z") == Model{{"a", "1"}, {"b", "1"}});
+}
+
+TEST_CASE("with no lasting store, rows stay through each seal and erased ones leave no trace") {
+  const persist::NoStorage storage;
+  StagedRows rows(storage, "");
+  for (const char* key : {"a", "b", "c"}) rows.write(key, "1");
+  rows.erase("a");
+  rows.erase("b");
+  rows.write("b", "2");
+  CHECK_FALSE(rows.seal());
+  CHECK(rows.unwritten() == RowChanges{{"b", "2"}, {"c", "1"}});
+  CHECK(rows.staged_bytes() == 0);
+}
+
+TEST_CASE("adopted rows replace those that were staged, and are taken back with the rest") {
+  const persist::MemoryStorage storage;
+  StagedRows rows(storage, "");
+  rows.write("a", "old");
+  rows.erase("b");
+  const auto work = [&] {
+    rows.write("c", "before");
+    rows.write("d", "before");
+    rows.adopt({{"b", "adopted"}, {"c", "adopted"}, {"e", "adopted"}}, 0);
+    rows.write("a", "after");
+    rows.erase("e");
+    rows.write("f", "after");
+  };
+  const auto failing_work = [&] {
+    work();
+    fail(ErrorCode::damaged, "at the end");
+  };
+  check_fails([&] { rows.all_or_nothing(failing_work); }, ErrorCode::damaged, "at the end");
+  CHECK(rows.unwritten() == RowChanges{{"a", "old"}, {"b", std::nullopt}});
+  rows.all_or_nothing(work);
+  CHECK(scanned(rows, "a", "z") ==
+        Model{{"a", "after"}, {"b", "adopted"}, {"c", "adopted"}, {"d", "before"}, {"f", "after"}});
 }
 
 }  // namespace ferry::test

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -7,10 +8,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
-#include <variant>
 #include <vector>
-
-#include <ferry/detail/copy_on_write.hpp>
 
 namespace ferry {
 
@@ -34,14 +32,15 @@ class Value {
  public:
   enum class Kind : std::uint8_t { null, boolean, integer, real, string, array, object };
 
-  Value() noexcept;
-  Value(std::nullptr_t) noexcept;
+  Value() noexcept = default;
+  Value(std::nullptr_t) noexcept {}
   template <std::same_as<bool> Bool>  // A template, so that no pointer turns into a bool.
-  Value(Bool boolean) noexcept : data_(boolean) {}
+  Value(Bool boolean) noexcept : kind_(Kind::boolean), data_{.integer = boolean ? 1 : 0} {}
   template <std::integral Integer>
     requires(!std::same_as<Integer, bool> && !std::same_as<Integer, char>)
-  Value(Integer number) noexcept : data_(static_cast<std::int64_t>(number)) {
-    if (!std::in_range<std::int64_t>(number)) data_ = static_cast<double>(number);
+  Value(Integer number) noexcept
+      : kind_(Kind::integer), data_{.integer = static_cast<std::int64_t>(number)} {
+    if (!std::in_range<std::int64_t>(number)) *this = static_cast<double>(number);
   }
   Value(double number) noexcept;
   Value(const char* text);
@@ -51,13 +50,22 @@ class Value {
   Value(Object members);
   Value(std::initializer_list<Member> members);
 
-  Value(const Value& other) noexcept;
-  Value(Value&& other) noexcept;  ///< Leaves `other` null.
-  Value& operator=(const Value& other) noexcept;
-  Value& operator=(Value&& other) noexcept;
-  ~Value();
+  Value(const Value& other) noexcept : kind_(other.kind_), data_(other.data_) {
+    if (is_shared()) data_.shared->owners.fetch_add(1, std::memory_order_relaxed);
+  }
+  /// Leaves `other` null.
+  Value(Value&& other) noexcept
+      : kind_(std::exchange(other.kind_, Kind::null)), data_(other.data_) {}
+  Value& operator=(Value other) noexcept {
+    std::swap(kind_, other.kind_);
+    std::swap(data_, other.data_);
+    return *this;
+  }
+  ~Value() {
+    if (is_shared()) release();
+  }
 
-  Kind kind() const noexcept { return static_cast<Kind>(data_.index()); }
+  Kind kind() const noexcept { return kind_; }
   bool is_null() const noexcept { return kind() == Kind::null; }
   bool is_bool() const noexcept { return kind() == Kind::boolean; }
   bool is_int() const noexcept { return kind() == Kind::integer; }
@@ -67,9 +75,11 @@ class Value {
   bool is_object() const noexcept { return kind() == Kind::object; }
 
   /// A value of another kind reads as false, zero or empty. `as_double` also reads integers.
-  bool as_bool() const noexcept;
-  std::int64_t as_int() const noexcept;
-  double as_double() const noexcept;
+  bool as_bool() const noexcept { return is_bool() && data_.integer != 0; }
+  std::int64_t as_int() const noexcept { return is_int() ? data_.integer : 0; }
+  double as_double() const noexcept {
+    return kind_ == Kind::real ? data_.real : static_cast<double>(as_int());
+  }
   const std::string& as_string() const noexcept;
   const Array& as_array() const noexcept;
   const Object& as_object() const noexcept;
@@ -86,9 +96,37 @@ class Value {
   bool operator==(const Value& other) const;
 
  private:
-  std::variant<std::monostate, bool, std::int64_t, double, detail::CopyOnWrite<std::string>,
-               detail::CopyOnWrite<Array>, detail::CopyOnWrite<Object>>
-      data_;
+  /// Copies share a string, an array or an object until one of them is edited.
+  struct Counted {
+    std::atomic<std::size_t> owners = 1;
+  };
+  template <class Content>
+  struct Shared : Counted {
+    Content content;
+  };
+  union Data {
+    std::int64_t integer;
+    double real;
+    Counted* shared;
+  };
+
+  bool is_shared() const noexcept { return kind_ >= Kind::string; }
+  void release() noexcept;
+  template <class Content>
+  const Content& read(Kind kind) const noexcept {
+    return kind_ == kind ? static_cast<const Shared<Content>*>(data_.shared)->content
+                         : nothing<Content>();
+  }
+  template <class Content>
+  static const Content& nothing() noexcept {
+    static const Content empty;
+    return empty;
+  }
+  template <class Content>
+  Content& edit(Kind kind);
+
+  Kind kind_ = Kind::null;
+  Data data_{};
 };
 
 struct Member {
@@ -123,5 +161,11 @@ class Object {
  private:
   std::vector<Member> members_;
 };
+
+inline const std::string& Value::as_string() const noexcept {
+  return read<std::string>(Kind::string);
+}
+inline const Array& Value::as_array() const noexcept { return read<Array>(Kind::array); }
+inline const Object& Value::as_object() const noexcept { return read<Object>(Kind::object); }
 
 }  // namespace ferry

@@ -1,154 +1,59 @@
-#include "core/message_pack.hpp"
+// msgpack-c can only give all the pieces at once, and a list of them would take 16 bytes for each
+// byte of a run of nils.
 
+#include <array>
 #include <bit>
 #include <cmath>
 
-#include <msgpack/null_visitor.hpp>
-#include <msgpack/pack.hpp>
-#include <msgpack/unpack.hpp>
-
-#include <ferry/record.hpp>
-
 #include "core/failure.hpp"
+#include "core/message_pack.hpp"
 #include "core/utf8.hpp"
 
 namespace ferry {
 namespace {
 
-struct Appender {
-  std::string& bytes;
-  void write(const char* data, std::size_t size) { bytes.append(data, size); }
-};
-
-struct ByteCounter {
-  std::size_t bytes = 0;
-  void write(const char* /*data*/, std::size_t size) { bytes += size; }
-};
-
-std::uint32_t header_size(std::size_t size) {
-  if (!std::in_range<std::uint32_t>(size)) fail(ErrorCode::too_large, "a value is over 4 GiB");
-  return static_cast<std::uint32_t>(size);
-}
-
-template <class Sink>
-void pack_string(msgpack::packer<Sink>& out, std::string_view text) {
-  out.pack_str(header_size(text.size())).pack_str_body(text.data(), header_size(text.size()));
-}
-
-template <class Sink>
-void pack_value(Sink& sink, const Value& value) {
-  msgpack::packer<Sink> out(sink);
-  switch (value.kind()) {
-    case Value::Kind::null: out.pack_nil(); break;
-    case Value::Kind::boolean: value.as_bool() ? out.pack_true() : out.pack_false(); break;
-    case Value::Kind::integer: out.pack_int64(value.as_int()); break;
-    case Value::Kind::real: {
-      // Not `pack_double`: some releases of msgpack-c write large whole numbers as integers.
-      std::array<char, 9> bytes{'\xcb'};
-      auto bits = std::bit_cast<std::uint64_t>(value.as_double());
-      for (std::size_t at = 8; at > 0; --at, bits >>= 8U) bytes[at] = static_cast<char>(bits);
-      sink.write(bytes.data(), bytes.size());
-      break;
-    }
-    case Value::Kind::string: pack_string(out, value.as_string()); break;
-    case Value::Kind::array:
-      out.pack_array(header_size(value.as_array().size()));
-      for (const Value& item : value.as_array()) pack_value(sink, item);
-      break;
-    case Value::Kind::object:
-      out.pack_map(header_size(value.as_object().size()));
-      for (const Member& member : value.as_object()) {
-        pack_string(out, member.key);
-        pack_value(sink, member.value);
-      }
-      break;
-  }
-}
-
-template <class Write>
-void append_with(std::string& bytes, Write write) {
-  Appender sink{bytes};
-  msgpack::packer<Appender> out(sink);
-  write(out);
-}
-
 constexpr unsigned char nil_tag = 0xc0;
 
-/// The visitor that msgpack-c's parser calls. It refuses what is well formed and not for Ferry.
-class FormChecker : public msgpack::null_visitor {
- public:
-  static bool visit_ext(const char* /*data*/, std::uint32_t /*size*/) {
-    fail(ErrorCode::invalid, "bad MessagePack: extension types are not used");
-  }
-  bool start_array(std::uint32_t /*items*/) { return open(); }
-  bool start_map(std::uint32_t /*members*/) { return open(); }
-  bool end_array() { return close(); }
-  bool end_map() { return close(); }
-  static void parse_error(std::size_t /*parsed*/, std::size_t at) {
-    fail(ErrorCode::invalid, "bad MessagePack at byte {}", at);
-  }
+[[noreturn]] void refuse_short(std::size_t size) {
+  fail(ErrorCode::invalid, "MessagePack is cut short at byte {}", size);
+}
 
- private:
-  bool open() {
-    if (++depth_ <= limits::json_depth) return true;
-    fail(ErrorCode::too_large, "MessagePack is nested too deeply (a record may have {} levels)",
-         limits::depth);
-  }
-
-  bool close() {
-    --depth_;
-    return true;
-  }
-
-  std::size_t depth_ = 0;
-};
+/// The fewest bytes that hold a tag and a number, if the tag alone can hold up to `in_tag`.
+std::size_t shortest_header(std::uint64_t number, std::uint64_t in_tag, bool may_take_one = true) {
+  if (number <= in_tag) return 1;
+  const auto bytes = std::bit_ceil((static_cast<std::size_t>(std::bit_width(number)) + 7) / 8);
+  return 1 + std::max<std::size_t>(bytes, may_take_one ? 1 : 2);
+}
 
 }  // namespace
 
-PackWriter& PackWriter::nil() { return value(nullptr); }
-PackWriter& PackWriter::boolean(bool value) { return this->value(value); }
-PackWriter& PackWriter::integer(std::int64_t value) { return this->value(value); }
-
-PackWriter& PackWriter::number(std::uint64_t value) {
-  append_with(bytes_, [&](auto& out) { out.pack_uint64(value); });
-  return *this;
-}
-
-PackWriter& PackWriter::string(std::string_view text) {
-  append_with(bytes_, [&](auto& out) { pack_string(out, text); });
-  return *this;
-}
-
-PackWriter& PackWriter::binary(std::string_view bytes) {
-  append_with(bytes_, [&](auto& out) { out.pack_bin(header_size(bytes.size())); });
-  bytes_ += bytes;
-  return *this;
-}
-
-PackWriter& PackWriter::array(std::size_t items) {
-  append_with(bytes_, [&](auto& out) { out.pack_array(header_size(items)); });
-  return *this;
-}
-
-PackWriter& PackWriter::map(std::size_t members) {
-  append_with(bytes_, [&](auto& out) { out.pack_map(header_size(members)); });
-  return *this;
-}
-
-PackWriter& PackWriter::value(const Value& value) {
-  Appender sink{bytes_};
-  pack_value(sink, value);
-  return *this;
-}
-
 PackReader::PackReader(std::string_view bytes) : bytes_(bytes) {
-  FormChecker checker;
-  std::size_t end = 0;
-  if (bytes.empty() || !msgpack::parse(bytes.data(), bytes.size(), end, checker)) {
-    fail(ErrorCode::invalid, "MessagePack is cut short at byte {}", bytes.size());
+  check_form();
+  at_ = pieces_read_ = 0;
+}
+
+void PackReader::check_form() {
+  // NOLINTNEXTLINE(*-member-init): each is set as its level is entered.
+  std::array<std::uint64_t, limits::json_depth> left_outside;
+  std::size_t depth = 0;
+  for (std::uint64_t left = 1; left > 0 || depth > 0;) {
+    if (left == 0) {
+      left = left_outside[--depth];
+      continue;
+    }
+    if (at_ == bytes_.size()) refuse_short(at_);
+    const Piece piece = next();
+    --left;
+    if (piece.kind != Kind::array && piece.kind != Kind::map) continue;
+    if (depth == limits::json_depth) {
+      fail(ErrorCode::too_large, "MessagePack is nested too deeply (a record may have {} levels)",
+           limits::depth);
+    }
+    left_outside[depth++] = left;
+    left = std::uint64_t{piece.size} * (piece.kind == Kind::map ? 2 : 1);
   }
-  if (end != bytes.size())
-    fail(ErrorCode::invalid, "stray bytes follow MessagePack at byte {}", end);
+  if (at_ != bytes_.size())
+    fail(ErrorCode::invalid, "stray bytes follow MessagePack at byte {}", at_);
 }
 
 void PackReader::refuse(std::string_view cause) const {
@@ -167,15 +72,18 @@ bool PackReader::fits(std::size_t items, std::size_t most_bytes) const {
   return ahead.at_ - at_ + items <= most_bytes;
 }
 
-std::uint64_t PackReader::take_big_endian(std::size_t size) {
+inline std::uint64_t PackReader::take_big_endian(std::size_t size) {
+  if (size > bytes_.size() - at_) refuse_short(bytes_.size());
   std::uint64_t number = 0;
   for (; size > 0; --size) number = number << 8U | static_cast<unsigned char>(bytes_[at_++]);
   return number;
 }
 
-PackReader::Piece PackReader::take_sized(Kind kind, std::uint64_t size) {
+inline PackReader::Piece PackReader::take_sized(Kind kind, std::uint64_t size) {
   const Piece piece{at_, static_cast<std::uint32_t>(size), kind};
-  if (kind == Kind::string || kind == Kind::binary) at_ += size;
+  if (kind != Kind::string && kind != Kind::binary) return piece;
+  if (size > bytes_.size() - at_) refuse_short(bytes_.size());
+  at_ += size;
   return piece;
 }
 
@@ -186,18 +94,20 @@ PackReader::Piece PackReader::take_signed(std::size_t size) {
   return {static_cast<std::uint64_t>(number), 0, number < 0 ? Kind::negative : Kind::positive};
 }
 
-// msgpack-c has found the bytes sound, but can only give all the pieces at once, and a list of them
-// would take 16 bytes for each byte of a run of nils.
 PackReader::Piece PackReader::next() {
   if (at_ == bytes_.size()) refuse("more was expected");
   ++pieces_read_;
   const auto tag = static_cast<unsigned char>(bytes_[at_]);
-  if (tag < 0x80 || tag >= 0xe0) return take_signed(1);
+  if (tag >= 0xe0) return take_signed(1);
   ++at_;
+  if (tag < 0x80) return {tag, 0, Kind::positive};
   if (tag < 0x90) return take_sized(Kind::map, tag - 0x80U);
   if (tag < 0xa0) return take_sized(Kind::array, tag - 0x90U);
   if (tag < 0xc0) return take_sized(Kind::string, tag - 0xa0U);
   if (tag == nil_tag) return {0, 0, Kind::nil};
+  if (tag == 0xc1) fail(ErrorCode::invalid, "bad MessagePack at byte {}", at_ - 1);
+  if ((tag >= 0xc7 && tag < 0xca) || (tag >= 0xd4 && tag < 0xd9))
+    fail(ErrorCode::invalid, "bad MessagePack: extension types are not used");
   if (tag < 0xc4) return {tag - 0xc2U, 0, Kind::boolean};
   if (tag < 0xca) return take_sized(Kind::binary, take_big_endian(1U << (tag - 0xc4U)));
   if (tag == 0xca) {
@@ -262,12 +172,14 @@ std::string_view PackReader::binary() {
   return bytes_.substr(piece.payload, piece.size);
 }
 
+void PackReader::require_levels(const Piece& piece, std::size_t depth) const {
+  if (depth > 0 || (piece.kind != Kind::array && piece.kind != Kind::map)) return;
+  refuse(fmt::format("a value is nested too deeply (a record may have {} levels)", limits::depth));
+}
+
 Value PackReader::value(std::size_t depth) {
   const Piece piece = next();
-  if (depth == 0 && (piece.kind == Kind::array || piece.kind == Kind::map)) {
-    refuse(
-        fmt::format("a value is nested too deeply (a record may have {} levels)", limits::depth));
-  }
+  require_levels(piece, depth);
   switch (piece.kind) {
     case Kind::nil: return nullptr;
     case Kind::boolean: return piece.payload != 0;
@@ -300,14 +212,46 @@ Value PackReader::object_value(std::size_t members, std::size_t depth) {
   return object;
 }
 
-std::string pack(const Value& value) { return PackWriter().value(value).take(); }
+PackReader::Piece PackReader::next_canonical() {
+  const std::size_t start = at_;
+  const Piece piece = next();
+  const auto real = std::bit_cast<double>(piece.payload);
+  const bool has_signed_tag = (static_cast<unsigned char>(bytes_[start]) & 0xfcU) == 0xd0;
+  std::size_t size = 1;
+  switch (piece.kind) {
+    case Kind::positive:
+      size = has_signed_tag || piece.payload >> 63U != 0 ? 0 : shortest_header(piece.payload, 127);
+      break;
+    case Kind::negative: size = shortest_header(~piece.payload * 2, 62); break;
+    case Kind::real: size = std::isfinite(real) && !Value(real).is_int() ? 9 : 0; break;
+    case Kind::string: size = shortest_header(piece.size, 31) + text_of(piece).size(); break;
+    case Kind::array:
+    case Kind::map: size = shortest_header(piece.size, 15, false); break;
+    case Kind::binary: size = 0; break;
+    default: break;
+  }
+  if (at_ - start != size) refuse("a value is not in canonical form");
+  return piece;
+}
+
+Value PackReader::skip_canonical(std::optional<std::string_view> wanted, std::size_t depth) {
+  const Piece piece = next_canonical();
+  require_levels(piece, depth);
+  Value found;
+  std::string_view last_key;
+  for (std::size_t at = 0; piece.kind >= Kind::array && at < piece.size; ++at) {
+    if (piece.kind == Kind::map) {
+      const Piece name = next_canonical();
+      if (name.kind != Kind::string) refuse("expected text");
+      const std::string_view key = bytes_.substr(name.payload, name.size);
+      if (std::exchange(last_key, key) >= key && at > 0) refuse("keys are not in canonical order");
+      if (key == wanted) found = PackReader(*this).value(depth - 1);
+    }
+    skip_canonical(std::nullopt, depth - 1);
+  }
+  return found;
+}
 
 Value unpack(std::string_view bytes) { return PackReader(bytes).value(); }
-
-std::size_t stored_size(const Value& value) {
-  ByteCounter counter;
-  pack_value(counter, value);
-  return counter.bytes;
-}
 
 }  // namespace ferry
