@@ -25,6 +25,7 @@ class ByteWriter {
   ByteWriter& sized(std::string_view bytes) { return number(bytes.size()).plain(bytes); }
   ByteWriter& plain(std::string_view bytes);
 
+  void reserve(std::size_t bytes) { bytes_.reserve(bytes); }
   const std::string& bytes() const { return bytes_; }
   std::string take() { return std::move(bytes_); }
 

@@ -42,7 +42,8 @@ TextOffset advance(const Value& content, TextOffset from, std::size_t count, Tex
 
 Value slice(const Value& content, const TextOffset& from, const TextOffset& to) {
   if (from == TextOffset{} && is_at_end(content, to)) return content;
-  if (content.is_string()) return content.as_string().substr(from.utf8, to.utf8 - from.utf8);
+  if (content.is_string())
+    return std::string_view(content.as_string()).substr(from.utf8, to.utf8 - from.utf8);
   const auto first = content.as_array().begin();
   return Array(first + static_cast<std::ptrdiff_t>(from.code_points),
                first + static_cast<std::ptrdiff_t>(to.code_points));

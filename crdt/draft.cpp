@@ -124,7 +124,7 @@ void Draft::report(const Op& op) {
 }
 
 void Draft::make(const Op& op) {
-  constexpr std::size_t envelope_bytes = 8;
+  constexpr std::size_t envelope_bytes = 7;
   if (!writer_) {
     dot_ = {replica_, successor(state().clock()[replica_])};
     follows_ = state().latest_besides(replica_);

@@ -6,7 +6,6 @@
 #include "core/failure.hpp"
 #include "core/hash.hpp"
 #include "core/record.hpp"
-#include "crdt/bytes.hpp"
 
 namespace ferry::crdt {
 namespace {
@@ -55,8 +54,13 @@ std::size_t largest_body(StateKind kind) {
 
 std::string wrap_message(std::string_view body) {
   ByteWriter out;
-  return with_checksum(out.fixed(format_version, 1).plain(body), message_checksum_bytes);
+  out.reserve(1 + body.size() + message_checksum_bytes);
+  start_message(out);
+  return finish_message(out.plain(body));
 }
+
+void start_message(ByteWriter& out) { out.fixed(format_version, 1); }
+std::string finish_message(ByteWriter& out) { return with_checksum(out, message_checksum_bytes); }
 
 std::string_view unwrap_message(std::string_view bytes) {
   if (is_saved_state(bytes))

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "crdt/bytes.hpp"
+
 // The version and checksum around what an app may carry. The checksum is looked at first, so damage
 // never passes for a newer version, and its place is the same in all versions.
 namespace ferry::crdt {
@@ -11,6 +13,9 @@ namespace ferry::crdt {
 inline constexpr std::uint8_t format_version = 1;
 
 std::string wrap_message(std::string_view body);
+/// The same, around a body that is written between the two.
+void start_message(ByteWriter& out);
+std::string finish_message(ByteWriter& out);
 /// Throws `damaged`, `newer_format`, or `invalid` for a saved state.
 std::string_view unwrap_message(std::string_view bytes);
 /// The body of a message that is known to be sound.

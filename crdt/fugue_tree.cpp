@@ -21,13 +21,21 @@ bool continues_its_parent(const FugueTree::Run& run) {
 }  // namespace
 
 FugueTree::FugueTree(Runs runs) : runs_(std::move(runs)) {
-  std::vector<Edge> edges;
+  std::size_t count = 0;
   for_each_missing(FugueTree(), [&](const Run& run) {
     if (continues_its_parent(run) || run.parent == Anchor{{}, Side::left}) refuse_shape();
-    edges.push_back({run.parent, run.ids.first});
+    ++count;
   });
-  std::ranges::sort(edges);
-  edges_.insert(edges.begin(), edges.end());
+  loaded_edges_.reserve(count);
+  for (const auto& [replica, its_runs] : runs_) {
+    for (const Run& run : its_runs)
+      loaded_edges_.push_back({{run.parent, run.ids.first}, loaded_edges_.size()});
+  }
+  std::ranges::sort(loaded_edges_, {}, [](const LoadedEdge& edge) {
+    const auto& [element, side] = edge.parent;
+    return std::tuple(element.replica, (element.number * 2) + (side == Side::right ? 1 : 0),
+                      edge.child_run);
+  });
 }
 
 std::uint64_t FugueTree::count(ReplicaId replica) const {
@@ -36,6 +44,7 @@ std::uint64_t FugueTree::count(ReplicaId replica) const {
 }
 
 bool FugueTree::has_right_child(ElementId element) const {
+  if (element == newest_) return false;
   if (!element.is_root() && element + 1 != run_of(element).ids.end()) return true;
   return sibling_after({{element, Side::right}, before_all}) != nullptr;
 }
@@ -46,7 +55,8 @@ Anchor FugueTree::add(const Run& run) {
   Anchor neighbour = run.parent;
   if (run.parent.side == Side::left) {
     if (const Edge* next = sibling_after(edge)) neighbour.element = leftmost_under(next->child);
-  } else if (const Edge* previous = sibling_before(edge)) {
+  } else if (const Edge* previous =
+                 run.parent.element == newest_ ? nullptr : sibling_before(edge)) {
     neighbour.element = rightmost_under(previous->child);
   }
 
@@ -57,31 +67,42 @@ Anchor FugueTree::add(const Run& run) {
     runs.push_back(run);
     edges_.insert(edge);
   }
+  newest_ = run.ids.first + (run.ids.length - 1);
   return neighbour;
 }
 
 void FugueTree::for_each_in_order(const std::function<void(IdRange)>& visit) const {
   struct Frame {
     IdRange rest;
-    std::set<Edge>::const_iterator edge;
+    std::vector<LoadedEdge>::const_iterator edge;
   };
+  std::vector<Frame> starts;
+  starts.reserve(loaded_edges_.size());
+  auto first_edge = loaded_edges_.begin();
+  for (const auto& [replica, runs] : runs_) {
+    for (const Run& run : runs) {
+      while (first_edge != loaded_edges_.end() && first_edge->parent.element < run.ids.first)
+        ++first_edge;
+      starts.push_back({run.ids, first_edge});
+    }
+  }
   const auto visit_up_to = [&](IdRange& rest, std::uint64_t end) {
     const IdRange part{rest.first, end - rest.first.number};
     if (part.length > 0 && !part.first.is_root()) visit(part);
     rest = {part.end(), rest.length - part.length};
   };
   // A loop, since the tree is as deep as the history is long.
-  std::vector<Frame> frames{{{before_all, 1}, edges_.begin()}};
+  std::vector<Frame> frames{{{before_all, 1}, loaded_edges_.begin()}};
   while (!frames.empty()) {
     auto& [rest, edge] = frames.back();
-    if (edge == edges_.end() || edge->parent.element >= rest.end()) {
+    if (edge == loaded_edges_.end() || edge->parent.element >= rest.end()) {
       visit_up_to(rest, rest.end().number);
       frames.pop_back();
       continue;
     }
-    const auto [parent, child] = *edge++;
-    visit_up_to(rest, parent.element.number + (parent.side == Side::right ? 1 : 0));
-    frames.push_back({run_of(child).ids, edges_.lower_bound({{child, Side::left}, before_all})});
+    const LoadedEdge& next = *edge++;
+    visit_up_to(rest, next.parent.element.number + (next.parent.side == Side::right ? 1 : 0));
+    frames.push_back(starts[next.child_run]);
   }
 }
 
@@ -121,19 +142,30 @@ void FugueTree::for_each_missing(const FugueTree& known,
 }
 
 const FugueTree::Run& FugueTree::run_of(ElementId element) const {
-  return *std::ranges::partition_point(runs_.at(element.replica), [&](const Run& run) {
-    return run.ids.end().number <= element.number;
-  });
+  const std::vector<Run>& runs = runs_.at(element.replica);
+  const auto is_before = [&](const Run& run) { return run.ids.end().number <= element.number; };
+  // They are often asked for in turn.
+  std::size_t& at = ++last_run_found_;
+  if (at >= runs.size() || is_before(runs[at]) || element < runs[at].ids.first)
+    at = static_cast<std::size_t>(std::ranges::partition_point(runs, is_before) - runs.begin());
+  return runs[at];
 }
 
 const FugueTree::Edge* FugueTree::sibling_before(const Edge& edge) const {
-  auto found = edges_.lower_bound(edge);
-  return found != edges_.begin() && (--found)->parent == edge.parent ? &*found : nullptr;
+  const auto added = edges_.lower_bound(edge);
+  const auto loaded = std::lower_bound(loaded_edges_.begin(), loaded_edges_.end(), edge);
+  const Edge* found = added == edges_.begin() ? nullptr : &*std::prev(added);
+  if (loaded != loaded_edges_.begin() && (found == nullptr || *found < *std::prev(loaded)))
+    found = &*std::prev(loaded);
+  return found != nullptr && found->parent == edge.parent ? found : nullptr;
 }
 
 const FugueTree::Edge* FugueTree::sibling_after(const Edge& edge) const {
-  const auto found = edges_.upper_bound(edge);
-  return found != edges_.end() && found->parent == edge.parent ? &*found : nullptr;
+  const auto added = edges_.upper_bound(edge);
+  const auto loaded = std::upper_bound(loaded_edges_.begin(), loaded_edges_.end(), edge);
+  const Edge* found = added == edges_.end() ? nullptr : &*added;
+  if (loaded != loaded_edges_.end() && (found == nullptr || *loaded < *found)) found = &*loaded;
+  return found != nullptr && found->parent == edge.parent ? found : nullptr;
 }
 
 ElementId FugueTree::leftmost_under(ElementId element) const {

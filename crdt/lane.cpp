@@ -38,8 +38,7 @@ void scan_log(const StagedRows& rows, const std::function<void(std::string_view 
 Lane::Lane(Tables& tables, Retention retention)
     : Cache(tables), retention_(retention), head_(tables, Table::shared_head) {}
 
-Lane::Loaded& Lane::loaded() {
-  if (loaded_) return *loaded_;
+Lane::Loaded& Lane::load_stored() {
   stage_log();
   const auto saved = rows().read(row_key(Table::shared_state));
   State state = saved ? State::decode(*saved) : State();

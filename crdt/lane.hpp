@@ -74,7 +74,8 @@ class Lane final : public Cache {
     bool is_drafted = false;
   };
 
-  Loaded& loaded();
+  Loaded& loaded() { return loaded_ ? *loaded_ : load_stored(); }
+  Loaded& load_stored();
   EarlyMessages& early();
   bool take(const Message& message, Update update, Watch watch);
   void take_released(std::vector<Update> released, Watch watch);

@@ -107,6 +107,9 @@ Message Message::decode(std::string_view bytes) {
 }
 
 MessageWriter::MessageWriter(Dot dot, const std::vector<Dot>& follows) : author_(dot.replica) {
+  constexpr std::size_t usual_bytes = 40;
+  out_.reserve(usual_bytes);
+  start_message(out_);
   write_dots(out_.fixed(raw(dot.replica)).number(dot.counter), follows);
 }
 
@@ -142,6 +145,6 @@ void MessageWriter::write_element(ElementId element) {
   if (owner == Owner::other) out_.fixed(raw(element.replica));
 }
 
-std::string MessageWriter::finish() const { return wrap_message(out_.bytes()); }
+std::string MessageWriter::finish() { return finish_message(out_); }
 
 }  // namespace ferry::crdt

@@ -52,7 +52,8 @@ class MessageWriter {
 
   void add(const Op& op);
   std::size_t size() const { return out_.bytes().size(); }
-  std::string finish() const;
+  /// Leaves it empty.
+  std::string finish();
 
  private:
   void write_element(ElementId element);

@@ -4,7 +4,13 @@ namespace ferry::crdt {
 
 Value Sequence::content(SharedKind kind) const {
   Value all = kind == SharedKind::text ? Value("") : Value(Array());
-  spans_.for_each([&](const SpanTree::Span& span) { extend(all, span.content); });
+  if (kind == SharedKind::text) {
+    std::string& text = all.edit_string();
+    text.reserve(spans_.size().utf8);
+    spans_.for_each([&](const SpanTree::Span& span) { text += span.content.as_string(); });
+  } else {
+    spans_.for_each([&](const SpanTree::Span& span) { extend(all, span.content); });
+  }
   return all;
 }
 

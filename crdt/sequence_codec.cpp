@@ -112,6 +112,13 @@ Sequence Sequence::read(ByteReader& in, SharedKind kind, const ReplicaTable& rep
   ByteReader stretches(in.sized(), "saved state");
   const Value content = read_content(in, kind);
 
+  const std::size_t length = length_of(content);
+  const bool is_ascii = content.is_string() && length == content.as_string().size();
+  const auto after = [&](const TextOffset& start, std::size_t count) {
+    const std::size_t end = std::min(start.utf8 + count, length);
+    return is_ascii ? TextOffset{end, end, end} : advance(content, start, count);
+  };
+
   bool is_visible = true;
   std::uint64_t stretch = stretches.number();
   TextOffset used;
@@ -119,16 +126,15 @@ Sequence Sequence::read(ByteReader& in, SharedKind kind, const ReplicaTable& rep
     while (rest.length > 0) {
       for (; stretch == 0; is_visible = !is_visible) stretch = stretches.number();
       const IdRange part{rest.first, std::min(rest.length, stretch)};
-      const TextOffset from =
-          std::exchange(used, advance(content, used, is_visible ? part.length : 0));
+      const TextOffset from = is_visible ? std::exchange(used, after(used, part.length)) : used;
       if (is_visible && used.code_points - from.code_points != part.length)
         in.refuse("content is missing");
-      sequence.spans_.push_back(part, is_visible ? slice(content, from, used) : Value());
+      sequence.spans_.push_back(part, content, from, used);
       stretch -= part.length;
       rest = {part.end(), rest.length - part.length};
     }
   });
-  if (stretch > 0 || !stretches.is_done() || used.code_points != length_of(content)) {
+  if (stretch > 0 || !stretches.is_done() || used.code_points != length) {
     in.refuse("there is more content than elements");
   }
   return sequence;

@@ -41,11 +41,11 @@ IdRange SpanTree::visible_from(std::size_t offset) const {
 }
 
 ElementId SpanTree::after(ElementId element) const {
-  if (element.is_root()) return first_leaf_->spans.front().ids.first;
-  const auto [leaf, index] = find(element);
-  if (element + 1 != leaf->spans[index].ids.end()) return element + 1;
-  return (index + 1 < leaf->spans.size() ? leaf->spans[index + 1] : leaf->next->spans.front())
-      .ids.first;
+  if (element.is_root()) return (last_found_ = {first_leaf_, 0}).span().ids.first;
+  const auto [leaf, at] = find(element);
+  if (element + 1 != leaf->spans[at].ids.end()) return element + 1;
+  last_found_ = at + 1 < leaf->spans.size() ? Gap{leaf, at + 1} : Gap{leaf->next, 0};
+  return last_found_.span().ids.first;
 }
 
 TextOffset SpanTree::offset_of(Anchor anchor) const {
@@ -81,10 +81,26 @@ void SpanTree::insert(Anchor anchor, IdRange ids, const Value& content) {
   insert(gap, ids, content);
 }
 
-void SpanTree::push_back(IdRange ids, const Value& content) {
-  Node* last = root_.get();
-  while (!last->children.empty()) last = last->children.back().get();
-  insert(Gap{last, last->spans.size()}, ids, content);
+void SpanTree::push_back(IdRange ids, const Value& all, const TextOffset& from,
+                         const TextOffset& to) {
+  Node* last = last_found_.leaf;
+  while (last->next != nullptr) last = last->next;
+  if (last->spans.size() + 1 >= most_spans) {
+    auto leaf = std::make_unique<Node>();
+    leaf->spans.reserve(most_spans);
+    last->next = leaf.get();
+    add_sibling(last, std::move(leaf));
+    last = last->next;
+  }
+  last_found_.leaf = last;
+  const Gap end{last, last->spans.size()};
+  TextOffset size = to;
+  size -= from;
+  if (size.code_points > longest_visible_span) {
+    insert(end, ids, slice(all, from, to));
+  } else {
+    insert_span(end, {ids, size.code_points == 0 ? Value() : slice(all, from, to), size});
+  }
 }
 
 SpanTree::Erased SpanTree::erase(IdRange ids) {
@@ -104,12 +120,25 @@ SpanTree::Erased SpanTree::erase(IdRange ids) {
   return erased;
 }
 
+SpanTree::Index& SpanTree::index() const {
+  if (index_) return *index_;
+  Index made;
+  for (Node* leaf = first_leaf_; leaf != nullptr; leaf = leaf->next) {
+    for (Span& span : leaf->spans) span.entry = made.emplace(span.ids.first, leaf).first;
+  }
+  return index_.emplace(std::move(made));
+}
+
 SpanTree::Gap SpanTree::find(ElementId element) const {
-  const auto entry = std::prev(index_.upper_bound(element));
+  if (last_found_.index < last_found_.leaf->spans.size()) {
+    const IdRange& ids = last_found_.span().ids;
+    if (ids.first <= element && element < ids.end()) return last_found_;
+  }
+  const auto entry = std::prev(index().upper_bound(element));
   const std::vector<Span>& spans = entry->second->spans;
   const auto span =
       std::ranges::find_if(spans, [&](const Span& each) { return each.entry == entry; });
-  return {entry->second, static_cast<std::size_t>(span - spans.begin())};
+  return last_found_ = {entry->second, static_cast<std::size_t>(span - spans.begin())};
 }
 
 /// The span that holds the unit after the first `count`. It adds what comes `before` that span.
@@ -127,12 +156,12 @@ SpanTree::Gap SpanTree::find(std::size_t count, TextUnit unit, TextOffset& befor
   }
   Gap gap{node, 0};
   while (pass(gap.span().size)) ++gap.index;
-  return gap;
+  return last_found_ = gap;
 }
 
 TextOffset SpanTree::offset_of(Gap gap) {
   TextOffset offset;
-  for (std::size_t index = 0; index < gap.index; ++index) offset += gap.leaf->spans[index].size;
+  for (std::size_t at = 0; at < gap.index; ++at) offset += gap.leaf->spans[at].size;
   for (const Node* node = gap.leaf; node->parent != nullptr; node = node->parent) {
     for (auto sibling = node->parent->children.begin(); sibling->get() != node; ++sibling) {
       offset += (*sibling)->size;
@@ -192,7 +221,8 @@ SpanTree::Gap SpanTree::insert_span(Gap gap, Span span) {
 }
 
 void SpanTree::put(Gap gap, Span span) {
-  span.entry = index_.emplace(span.ids.first, gap.leaf).first;
+  if (index_) span.entry = index_->emplace(span.ids.first, gap.leaf).first;
+  ++span_count_;
   gap.leaf->spans.insert(iterator_at(gap.leaf->spans, gap.index), std::move(span));
 }
 
@@ -202,7 +232,8 @@ void SpanTree::join_if_deleted(Gap gap) {
   Span& left = spans[gap.index - 1];
   if (!left.content.is_null() || !can_join(left, gap.span())) return;
   left.ids.length += gap.span().ids.length;
-  index_.erase(gap.span().entry);
+  if (index_) index_->erase(gap.span().entry);
+  --span_count_;
   spans.erase(iterator_at(spans, gap.index));
 }
 
@@ -213,7 +244,7 @@ SpanTree::Gap SpanTree::split_if_full(Gap gap) {
   auto upper = std::make_unique<Node>();
   upper->spans = take_upper_half(leaf->spans);
   for (const Span& span : upper->spans) {
-    span.entry->second = upper.get();
+    if (index_) span.entry->second = upper.get();
     upper->size += span.size;
   }
   upper->next = std::exchange(leaf->next, upper.get());

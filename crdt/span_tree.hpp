@@ -21,9 +21,9 @@ class SpanTree {
  public:
   struct Span {
     IdRange ids;
-    Value content;    ///< Null once it is deleted.
-    TextOffset size;  ///< Of the content.
-    Index::iterator entry;
+    Value content;          ///< Null once it is deleted.
+    TextOffset size;        ///< Of the content.
+    Index::iterator entry;  ///< Once there is an index.
   };
 
   /// What one step of an erasure did.
@@ -36,7 +36,7 @@ class SpanTree {
   SpanTree();
 
   const TextOffset& size() const { return root_->size; }
-  std::size_t span_count() const { return index_.size(); }
+  std::size_t span_count() const { return span_count_; }
 
   /// The visible elements from `offset`, which is below the size, to the end of their span.
   IdRange visible_from(std::size_t offset) const;
@@ -58,7 +58,8 @@ class SpanTree {
 
   /// Puts new elements right next to one that is here. With null content, they are deleted ones.
   void insert(Anchor anchor, IdRange ids, const Value& content);
-  void push_back(IdRange ids, const Value& content);
+  /// For loading: adds elements at the end, whose content is this part of `all`.
+  void push_back(IdRange ids, const Value& all, const TextOffset& from, const TextOffset& to);
   /// Deletes the first of `ids`, and as many more as are in its span.
   Erased erase(IdRange ids);
 
@@ -79,6 +80,7 @@ class SpanTree {
     Span& span() const { return leaf->spans[index]; }
   };
 
+  Index& index() const;
   Gap find(ElementId element) const;
   Gap find(std::size_t count, TextUnit unit, TextOffset& before) const;
   static TextOffset offset_of(Gap gap);
@@ -92,7 +94,10 @@ class SpanTree {
 
   std::unique_ptr<Node> root_;
   Node* first_leaf_;
-  Index index_;  ///< The leaf of each span, by its first id.
+  mutable Gap last_found_{first_leaf_, 0};  ///< The next edit is most often there too.
+  std::size_t span_count_ = 0;
+  /// The leaf of each span, by its first id. It is made when an id first has to be searched for.
+  mutable std::optional<Index> index_;
 };
 
 }  // namespace ferry::crdt
