@@ -4,7 +4,7 @@
 
 namespace ferry::persist {
 
-GroupCommit::GroupCommit(Storage& storage) : storage_(storage), thread_([this] { run(); }) {}
+GroupCommit::GroupCommit(Storage& storage) : storage_(storage) {}
 
 GroupCommit::~GroupCommit() {
   {
@@ -12,12 +12,13 @@ GroupCommit::~GroupCommit() {
     stopping_ = true;
   }
   wake_.notify_one();
-  thread_.join();
+  if (thread_.joinable()) thread_.join();
 }
 
 void GroupCommit::submit(RowBatch batch, Done done) {
   {
     const std::scoped_lock lock(mutex_);
+    if (!thread_.joinable()) thread_ = std::thread([this] { run(); });
     batches_.push_back(std::move(batch));
     callbacks_.push_back(std::move(done));
   }

@@ -1,6 +1,6 @@
 ferry_add_layer(rebase
   SOURCES carry_over.cpp clocked_table.cpp confirmed_state.cpp device_records.cpp device_upgrade.cpp
-          diff_codec.cpp diff_json.cpp differ.cpp draft.cpp guard.cpp guarded_write.cpp judge.cpp
+          diff_codec.cpp diff_json.cpp differ.cpp draft.cpp groundwork.cpp guard.cpp guarded_write.cpp judge.cpp
           kept_refusals.cpp lost_work.cpp network_diff.cpp object_diff.cpp pending_pushes.cpp
           plain_patch.cpp push.cpp rebase_pass.cpp
           record_history.cpp record_rows.cpp records_diff.cpp refusal.cpp room_records.cpp ruling.cpp

@@ -1,5 +1,6 @@
 #include "rebase/clocked_table.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "core/failure.hpp"
@@ -11,6 +12,12 @@ namespace {
 ClockedRow decode(std::string_view key, std::string_view value) {
   return {std::string(key), Clock{read_key_number(value)},
           std::string(value.substr(key_number_bytes))};
+}
+
+std::string encode(Clock changed, std::string_view content) {
+  std::string value;
+  value.reserve(key_number_bytes + content.size());
+  return std::move(value.append(key_number(changed)).append(content));
 }
 
 Clock clock_in(std::string_view index_key) { return Clock{read_key_number(index_key.substr(1))}; }
@@ -56,8 +63,33 @@ void ClockedTable::put(std::string_view key, Clock changed, std::string_view con
   }
   Totals& totals = totals_.edit();
   totals = {totals.rows + 1, Digest{raw(totals.digest) + hash_bytes(content)}};
-  rows_.write(row_key(table_, key), key_number(changed).append(content));
+  rows_.write(row_key(table_, key), encode(changed, content));
   rows_.write(index_key(changed, key), {});
+}
+
+ClockedTable::Layout ClockedTable::lay_out(Table table, Table by_clock,
+                                           std::span<const ClockedRow> rows) {
+  Layout layout{.size = rows.size()};
+  std::vector<const ClockedRow*> in_time;
+  for (const ClockedRow& row : rows) {
+    layout.rows.emplace_hint(layout.rows.end(), row_key(table, row.key),
+                             encode(row.changed, row.content));
+    layout.bytes += (2 * (row.key.size() + key_number_bytes)) + row.content.size();
+    layout.digest = Digest{raw(layout.digest) + hash_bytes(row.content)};
+    in_time.push_back(&row);
+  }
+  if (layout.rows.size() != rows.size()) fail(ErrorCode::invalid, "a snapshot has a row twice");
+  std::ranges::stable_sort(in_time, {}, &ClockedRow::changed);
+  for (const ClockedRow* row : in_time) {
+    layout.rows.emplace_hint(layout.rows.end(),
+                             row_key(by_clock, key_number(row->changed)).append(row->key), "");
+  }
+  return layout;
+}
+
+void ClockedTable::fill(Layout layout) {
+  totals_.edit() = {layout.size, layout.digest};
+  rows_.adopt(std::move(layout.rows), layout.bytes);
 }
 
 void ClockedTable::erase(std::string_view key) {

@@ -17,6 +17,16 @@ struct ClockedRow {
 /// cost of a delta, or of pruning, follows its own size and not the table's.
 class ClockedTable {
  public:
+  /// All of a table, as it is stored.
+  struct Layout {
+    RowChanges rows;
+    std::size_t bytes = 0;
+    std::uint64_t size = 0;
+    Digest digest{};
+  };
+  /// It needs no store, so any thread may call it. Throws if a key comes twice.
+  static Layout lay_out(Table table, Table by_clock, std::span<const ClockedRow> rows);
+
   ClockedTable(Tables& tables, Table table, Table by_clock);
 
   std::uint64_t size() { return totals_->rows; }
@@ -30,6 +40,8 @@ class ClockedTable {
   std::vector<ClockedRow> since(Clock clock) const;
 
   void put(std::string_view key, Clock changed, std::string_view content);
+  /// Fills an empty table, in a time that does not depend on its size.
+  void fill(Layout layout);
   void erase(std::string_view key);
   void erase_through(Clock clock);
 

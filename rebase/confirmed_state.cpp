@@ -25,6 +25,11 @@ Standing ConfirmedState::standing() {
   return {position(), records_.digest(), schema_version()};
 }
 
+bool ConfirmedState::has_records() {
+  record_cache_.write_back();
+  return records_.size() > 0;
+}
+
 std::vector<ClockedRow> ConfirmedState::records(std::string_view prefix) {
   record_cache_.write_back();
   return records_.scan(prefix);
@@ -115,11 +120,13 @@ Value ConfirmedState::patched(const RecordOp& op) {
   return changed;
 }
 
-void ConfirmedState::install(const Delta& delta, const BeforeChange& before_change) {
+void ConfirmedState::install(const Delta& delta, const BeforeChange& before_change,
+                             std::optional<ClockedTable::Layout> layout) {
   record_cache_.write_back();
   decided_cache_.write_back();
   if (!delta.from) clear_for(delta, before_change);
-  install_rows(delta, before_change);
+  layout ? records_.fill(std::move(*layout)) : install_records(delta, before_change);
+  install_other_rows(delta, before_change);
   terms_.edit().extend(delta.terms, retention_.terms);
   Head& head = head_.edit();
   head.clock = delta.to.position.clock;
@@ -152,7 +159,7 @@ void ConfirmedState::clear_for(const Delta& snapshot, const BeforeChange& before
   head_.edit() = {.tombstone_horizon = snapshot.tombstone_horizon};
 }
 
-void ConfirmedState::install_rows(const Delta& delta, const BeforeChange& before_change) {
+void ConfirmedState::install_records(const Delta& delta, const BeforeChange& before_change) {
   const bool had_records = records_.size() > 0;
   for (const ClockedRow& row : delta.records) {
     const auto old = had_records ? records_.find(row.key) : std::nullopt;
@@ -162,6 +169,9 @@ void ConfirmedState::install_rows(const Delta& delta, const BeforeChange& before
     records_.put(row.key, row.changed, row.content);
     tombstones_.erase(row.key);
   }
+}
+
+void ConfirmedState::install_other_rows(const Delta& delta, const BeforeChange& before_change) {
   for (const ClockedRow& row : delta.tombstones) {
     before_change(row.key);
     record_cache_.forget_row(row.key);
@@ -200,6 +210,8 @@ void ConfirmedState::prune() {
 }
 
 void ConfirmedState::reindex() {
+  if ((terms_->latest() == Term{}) != (head_->clock == Clock{}))
+    fail(ErrorCode::damaged, "a part of the position is missing");
   const auto reindex_with = [this](ClockedTable& table, auto checked) {
     return table.reindex([&](const ClockedRow& row) {
       const bool is_early = position() != Position{} && row.changed > head_->clock;

@@ -26,6 +26,7 @@ class ConfirmedState {
   /// Whether the history passed through this position.
   bool descends_from(Position position) { return terms_->contains(position, head_->clock); }
 
+  bool has_records();
   Value record(std::string_view id) { return record_cache_.get(id).content; }
   /// The records whose ids start with `prefix`, packed and in order.
   std::vector<ClockedRow> records(std::string_view prefix);
@@ -55,7 +56,9 @@ class ConfirmedState {
   Value patched(const RecordOp& op);
 
   /// The caller has seen that it fits. A snapshot that does not match its digest is refused.
-  void install(const Delta& delta, const BeforeChange& before_change);
+  /// With the `layout` of a first snapshot's records, `before_change` is not told of those.
+  void install(const Delta& delta, const BeforeChange& before_change,
+               std::optional<ClockedTable::Layout> layout = {});
   /// Passes each record through `migrate`. No copy from before this clock can take a delta.
   void rewrite(SchemaVersion version, const std::function<Value(Value record)>& migrate);
 
@@ -85,7 +88,8 @@ class ConfirmedState {
   Decided decided_entry(ReplicaId replica);
   Delta delta_since(std::optional<Position> from);
   void clear_for(const Delta& snapshot, const BeforeChange& before_change);
-  void install_rows(const Delta& delta, const BeforeChange& before_change);
+  void install_records(const Delta& delta, const BeforeChange& before_change);
+  void install_other_rows(const Delta& delta, const BeforeChange& before_change);
 
   StagedRows& rows_;
   Retention retention_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/failure.hpp"
+#include "rebase/groundwork.hpp"
 #include "rebase/lost_work.hpp"
 #include "rebase/schema/stored_schema.hpp"
 
@@ -73,6 +74,7 @@ bool DeviceRecords::can_take(SchemaVersion offered) {
 
 PushPtr DeviceRecords::commit(Edit& edit, std::string author, WallTime now) {
   for (RecordChange& change : edit.changes) {
+    if (!schema_->exists()) break;
     Value filled = schema_->validated(change.after);
     if (schema_->is_local(change.id)) change.after = std::move(filled);  // No room will do it.
   }
@@ -126,24 +128,25 @@ Verdicts DeviceRecords::verdicts(ReplicaId replica) {
 }
 
 template <class Work>
-News DeviceRecords::in_one_pass(const Interest& interest, Work work) {
+News DeviceRecords::in_one_pass(const Interest& interest, Work work, bool can_fail) {
   News news;
-  tables_.all_or_nothing([&] {
+  const auto run = [&] {
     RebasePass pass(view_, pending_, *schema_, last_dot_.replica, interest);
     work(pass, news);
     pass.finish(news);
     confirmed_.prune();
-  });
+  };
+  can_fail ? tables_.all_or_nothing(run) : run();
   return news;
 }
 
 News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> pushes,
                             const Interest& interest) {
-  return in_one_pass(interest, [&](RebasePass& pass, News& news) {
+  const auto take_all = [&](RebasePass& pass, News& news) {
     if (snapshot != nullptr) install(*snapshot, pass, news);
     VectorClock heads = pending_.heads();
     for (const PushPtr& push : pushes) {
-      if (pending_.contains(push->dot)) continue;
+      if (heads.covers(push->dot) && pending_.contains(push->dot)) continue;
       if (push->dot.counter <= confirmed_.decided(push->dot.replica)) continue;
       if (heads.covers(push->dot) && is_withdrawn(*push, pending_)) continue;
       heads.include(push->dot);
@@ -152,7 +155,12 @@ News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> push
       pending_.insert({push, false});
       pass.add(*push);
     }
-  });
+  };
+  // Being ready to take it all back means encoding every row, which nothing else asks of a document
+  // in memory.
+  const bool can_fail = snapshot != nullptr || tables_.rows().is_lasting() || schema_->exists() ||
+                        pending_.size() + pushes.size() > limits::pending_pushes;
+  return in_one_pass(interest, take_all, can_fail);
 }
 
 News DeviceRecords::receive(const Rulings& rulings, const Interest& interest) {
@@ -236,7 +244,9 @@ void DeviceRecords::install(const Delta& delta, RebasePass& pass, News& news) {
     // Even a record whose bytes stay the same may now read otherwise.
     for (const ClockedRow& row : confirmed_.records({})) pass.touch(row.key, true);
   }
-  confirmed_.install(delta, [&](std::string_view id) { pass.touch(id, true); });
+  const auto touch = [&](std::string_view id) { pass.touch(id, true); };
+  confirmed_.install(delta, touch,
+                     is_first(delta) ? std::optional(open_first(delta, pass, news)) : std::nullopt);
 
   std::vector<PendingPush> decided;
   for (const ClockedRow& row : delta.decided) {
@@ -248,6 +258,28 @@ void DeviceRecords::install(const Delta& delta, RebasePass& pass, News& news) {
     }
   }
   settle(decided, undecided_at, pass, news);
+}
+
+/// Touches only those of its records that something here is built on.
+ClockedTable::Layout DeviceRecords::open_first(const Delta& snapshot, RebasePass& pass,
+                                               News& news) {
+  const Interest& interest = pass.interest();
+  Groundwork work = snapshot.groundwork
+                        ? std::move(*snapshot.groundwork)
+                        : Groundwork(snapshot, interest.in_changes ? schema_.get() : nullptr);
+  const auto touch_each = [&](const std::vector<std::string>& ids) {
+    for (const std::string& id : ids) {
+      if (work.layout.rows.contains(row_key(Table::records, id))) pass.touch(id, true);
+    }
+  };
+  touch_each(pending_.records());
+  if (interest.in_record) touch_each(interest.records());
+  if (interest.in_changes && work.shown) {
+    news.arrived = std::move(*work.shown);
+  } else if (interest.in_changes) {
+    for (const ClockedRow& row : snapshot.records) pass.touch(row.key, true);
+  }
+  return std::move(work.layout);
 }
 
 void DeviceRecords::settle(std::span<const PendingPush> decided, Clock undecided_at,

@@ -46,6 +46,8 @@ class DeviceRecords {
 
   /// Takes pushes, after a snapshot that is ahead of this device if there is one.
   News receive(const Delta* snapshot, std::span<const PushPtr> pushes, const Interest& interest);
+  /// Whether it is a snapshot, and no record is confirmed here.
+  bool is_first(const Delta& delta) { return !delta.from && !confirmed_.has_records(); }
   /// These two take state that is ahead of this device's, or a snapshot that repairs it. They throw
   /// if it does not continue the history that is held here.
   News receive(const Rulings& rulings, const Interest& interest);
@@ -53,7 +55,7 @@ class DeviceRecords {
 
  private:
   template <class Work>
-  News in_one_pass(const Interest& interest, Work work);
+  News in_one_pass(const Interest& interest, Work work, bool can_fail = true);
   PushPtr push(Edit& edit, std::string author, WallTime now);
   std::vector<PushPtr> unshared_pushes_on(const std::map<std::string, Value>& records);
   void migrate_outcomes();
@@ -62,6 +64,7 @@ class DeviceRecords {
 
   bool continues(const Delta& delta);
   void install(const Delta& delta, RebasePass& pass, News& news);
+  ClockedTable::Layout open_first(const Delta& snapshot, RebasePass& pass, News& news);
   void settle(std::span<const PendingPush> decided, Clock undecided_at, RebasePass& pass,
               News& news);
 

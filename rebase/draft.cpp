@@ -219,7 +219,12 @@ void Draft::patch(Entry& entry, ObjectDiff fields) {
     fail(ErrorCode::not_found, "{} no longer has a field that the edit changes",
          in_quotes(entry.after["id"].as_string()));
   }
-  if (!entry.is_replaced) compose(entry.fields, std::move(fields), entry.after);
+  if (entry.is_replaced) return;
+  if (entry.fields.empty()) {
+    entry.fields = std::move(fields);
+    return;
+  }
+  compose(entry.fields, std::move(fields), entry.after);
 }
 
 }  // namespace ferry::rebase

@@ -6,8 +6,12 @@ namespace ferry::rebase {
 namespace {
 
 std::string key_of(const Push& push) {
-  return row_key(Table::pending, key_number(push.stamp) + key_number(push.dot.replica) +
-                                     key_number(push.dot.counter));
+  std::string key;
+  key.reserve(1 + (3 * key_number_bytes));
+  key += static_cast<char>(Table::pending);
+  for (const std::uint64_t number : {raw(push.stamp), raw(push.dot.replica), raw(push.dot.counter)})
+    key += key_number(number);
+  return key;
 }
 
 std::string encode(const PendingPush& pending) {
@@ -29,7 +33,7 @@ void PendingPushes::insert(PendingPush pending) {
   if (size() >= limits::pending_pushes) {
     fail(ErrorCode::too_large, "{} pushes are waiting for the room, which is the limit", size());
   }
-  rows().write(key_of(*pending.push), encode(pending));
+  unstaged_.push_back(pending);
   Head& head = head_.edit();
   head = {head.count + 1, std::max(head.highest_stamp, pending.push->stamp)};
   if (index_) index_->add(std::move(pending));
@@ -37,12 +41,27 @@ void PendingPushes::insert(PendingPush pending) {
 
 void PendingPushes::erase(const Push& push) {
   --head_.edit().count;
-  rows().erase(key_of(push));
+  const bool is_latest = !unstaged_.empty() && unstaged_.back().push->dot == push.dot;
+  if (!is_latest) {
+    write_back();
+    rows().erase(key_of(push));
+  }
   if (index_) index_->drop(push);
+  if (is_latest) unstaged_.pop_back();
+}
+
+void PendingPushes::write_back() {
+  for (const PendingPush& pending : unstaged_) rows().write(key_of(*pending.push), encode(pending));
+  unstaged_ = std::vector<PendingPush>();
+}
+
+void PendingPushes::forget() noexcept {
+  index_.reset();
+  unstaged_.clear();
 }
 
 const PendingPushes::OpsInOrder* PendingPushes::ops_on(std::string_view id) {
-  const auto& by_record = index().by_record;
+  const auto& by_record = index().all_by_record();
   const auto found = by_record.find(id);
   return found == by_record.end() ? nullptr : &found->second;
 }
@@ -69,7 +88,7 @@ std::vector<PendingPush> PendingPushes::through(Dot last) {
 
 std::vector<std::string> PendingPushes::records() {
   std::vector<std::string> ids;
-  for (const auto& [id, ops] : index().by_record) ids.push_back(id);
+  for (const auto& [id, ops] : index().all_by_record()) ids.push_back(id);
   return ids;
 }
 
@@ -82,6 +101,7 @@ void PendingPushes::recount() {
 
 PendingPushes::Index& PendingPushes::index() {
   if (index_) return *index_;
+  write_back();
   Index loaded;
   rows().scan(row_key(Table::pending), [&](std::string_view /*key*/, std::string_view value) {
     loaded.add(decode(value));
@@ -93,18 +113,29 @@ PendingPushes::Index& PendingPushes::index() {
 void PendingPushes::Index::add(PendingPush pending) {
   const Push& push = *pending.push;
   const auto entry = in_order.emplace_hint(in_order.end(), push.order(), std::move(pending));
-  by_dot.emplace(push.dot, &entry->second);
-  for (const RecordOp& op : push.request.diff) {
-    OpsInOrder& ops = by_record[op.id];
-    ops.emplace_hint(ops.end(), push.order(), PendingOp{&op, push.schema_version});
+  by_dot.emplace_hint(by_dot.end(), push.dot, &entry->second);
+  not_by_record.push_back(&push);
+}
+
+StringMap<PendingPushes::OpsInOrder>& PendingPushes::Index::all_by_record() {
+  for (const Push* push : std::exchange(not_by_record, {})) {
+    for (const RecordOp& op : push->request.diff) {
+      OpsInOrder& ops = by_record[op.id];
+      ops.emplace_hint(ops.end(), push->order(), PendingOp{&op, push->schema_version});
+    }
   }
+  return by_record;
 }
 
 void PendingPushes::Index::drop(const Push& push) {
-  for (const RecordOp& op : push.request.diff) {
-    const auto ops = by_record.find(op.id);
-    ops->second.erase(push.order());
-    if (ops->second.empty()) by_record.erase(ops);
+  if (!not_by_record.empty() && not_by_record.back()->dot == push.dot) {
+    not_by_record.pop_back();
+  } else {
+    for (const RecordOp& op : push.request.diff) {
+      const auto ops = all_by_record().find(op.id);
+      ops->second.erase(push.order());
+      if (ops->second.empty()) by_record.erase(ops);
+    }
   }
   by_dot.erase(push.dot);
   in_order.erase(push.order());

@@ -52,8 +52,9 @@ class PendingPushes final : public Cache {
   /// Counts them afresh, for a store that may have lost rows.
   void recount();
 
-  void write_back() override {}
-  void forget() noexcept override { index_.reset(); }
+  void write_back() override;
+  bool can_wait() const override { return true; }
+  void forget() noexcept override;
 
  private:
   struct Head {
@@ -67,16 +68,21 @@ class PendingPushes final : public Cache {
   struct Index {
     InOrder in_order;
     std::map<Dot, const PendingPush*> by_dot;
+    /// Only a rebase needs this, so the latest pushes wait in the list until one comes.
     StringMap<OpsInOrder> by_record;
+    std::vector<const Push*> not_by_record;
 
     void add(PendingPush pending);
     void drop(const Push& push);
+    StringMap<OpsInOrder>& all_by_record();
   };
 
   Index& index();
 
   SingleRow<Head> head_;
   std::optional<Index> index_;
+  /// The latest ones. Most pushes of a drag are replaced before they would be encoded.
+  std::vector<PendingPush> unstaged_;
 };
 
 }  // namespace ferry::rebase

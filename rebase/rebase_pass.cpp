@@ -5,20 +5,22 @@ namespace ferry::rebase {
 void RebasePass::touch(std::string_view id, bool needs_refold, ReplicaId author) {
   Touched& touched = note(id);
   touched.needs_refold |= needs_refold;
+  touched.may_be_settled = true;
   if (touched.trail) touched.trail->has_other_authors |= author != self_;
 }
 
 void RebasePass::add(const Push& push) {
+  const bool is_last = pending_.in_order().rbegin()->first.dot == push.dot;
   for (const RecordOp& op : push.request.diff) {
+    if (is_last && is_unseen(op.id)) {
+      view_.extend(op.id, {&op, push.schema_version});
+      continue;
+    }
     Touched& touched = note(op.id);
     if (touched.trail) touched.trail->added.insert(push.dot);
-    const PendingOp& last = pending_.ops_on(op.id)->rbegin()->second;
-    if (last.op != &op) touched.needs_refold = true;
-    if (touched.needs_refold) continue;
-    Value record = view_.synced(op.id);
-    view_.speculate(op.id, nullptr);  // So that the record is not shared, and changes in place.
-    view_.fold(last, record);
-    view_.speculate(op.id, std::move(record));
+    // A push that comes last of all comes last on each of its records.
+    if (!is_last && pending_.ops_on(op.id)->rbegin()->second.op != &op) touched.needs_refold = true;
+    if (!touched.needs_refold) view_.extend(op.id, {&op, push.schema_version});
   }
 }
 
@@ -37,17 +39,27 @@ void RebasePass::note_decided(const PushPtr& push, bool is_refused_here) {
 
 void RebasePass::finish(News& news) {
   for (auto& [id, touched] : touched_) {
-    const PendingPushes::OpsInOrder* ops = pending_.ops_on(id);
-    if (ops == nullptr) {
-      if (touched.was_pending) view_.confirm(id);
-    } else if (touched.needs_refold) {
-      view_.refold(id, *ops);
-    }
+    if (touched.may_be_settled || touched.needs_refold) settle(id, touched);
     if (!interest_.in_changes && !touched.trail) continue;
     RecordChange change{id, std::move(touched.before), view_.get(id)};
     if (touched.trail) news.disturbances.push_back(disturbance_of(change, touched));
     if (interest_.in_changes) news.changes.push_back(std::move(change));
   }
+}
+
+void RebasePass::settle(std::string_view id, const Touched& touched) {
+  const PendingPushes::OpsInOrder* ops = pending_.ops_on(id);
+  if (ops == nullptr) {
+    if (touched.was_pending) view_.confirm(id);
+  } else if (touched.needs_refold) {
+    view_.refold(id, *ops);
+  }
+}
+
+/// Whether nothing has to be noted of a record that only gains a push.
+bool RebasePass::is_unseen(std::string_view id) const {
+  return touched_.empty() && !interest_.in_changes &&
+         !(interest_.in_record && interest_.in_record(id));
 }
 
 RebasePass::Touched& RebasePass::note(std::string_view id) {

@@ -12,11 +12,15 @@ struct Interest {
   bool in_changes = false;
   /// Picks the records whose disturbances are wanted. May be empty.
   std::function<bool(std::string_view id)> in_record;
+  /// Lists them. It is set if that is.
+  std::function<std::vector<std::string>()> records;
 };
 
 /// What one received batch did.
 struct News {
   std::vector<RecordChange> changes;
+  /// The records of a first snapshot. Those that are among the changes too are as those say.
+  std::map<std::string, Value> arrived;
   std::vector<Disturbance> disturbances;
   std::vector<Refusal> refusals;
 };
@@ -39,6 +43,7 @@ class RebasePass {
   /// Call this for each push that has left them, once its records have been touched.
   void note_decided(const PushPtr& push, bool is_refused_here);
 
+  const Interest& interest() const { return interest_; }
   void finish(News& news);
 
  private:
@@ -54,9 +59,12 @@ class RebasePass {
     Value before;
     bool was_pending = false;
     bool needs_refold = false;
+    bool may_be_settled = false;  ///< It may have lost a push, and not only gained some.
     std::unique_ptr<Trail> trail;
   };
 
+  void settle(std::string_view id, const Touched& touched);
+  bool is_unseen(std::string_view id) const;
   Touched& note(std::string_view id);
   Disturbance disturbance_of(RecordChange seen, Touched& touched);
 

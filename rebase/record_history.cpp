@@ -14,6 +14,13 @@ constexpr CarryOptions gently{.spares_differences = true};
 
 }  // namespace
 
+std::vector<std::string> RecordHistory::records() const {
+  std::vector<std::string> ids;
+  ids.reserve(by_record_.size());
+  for (const auto& [id, chain] : by_record_) ids.push_back(id);
+  return ids;
+}
+
 void RecordHistory::note(StepId step, const RecordChange& change, Counter push) {
   squash(change.id, {step, change.before, change.after, push, push}, step);
 }

@@ -23,6 +23,7 @@ class RecordHistory {
 
   bool holds(std::string_view id) const { return by_record_.contains(id); }
   bool holds(StepId step) const { return by_step_.contains(step); }
+  std::vector<std::string> records() const;
   bool is_empty() const { return by_step_.empty(); }
   std::size_t bytes() const { return bytes_; }
 

@@ -34,13 +34,11 @@ std::vector<ClockedRow> read_rows(PackReader& in, Clock end, Check checked) {
 }  // namespace
 
 ClockedRow checked_record(Clock changed, std::string_view bytes) {
-  const Value record = unpack(bytes);
-  const std::string& id = record["id"].as_string();
+  const Value named = PackReader(bytes).skip_canonical("id");
+  const std::string& id = named.as_string();
   require_id(id);
   require_record_size(id, bytes.size());
-  std::string canonical = pack(record);
-  if (canonical != bytes) fail(ErrorCode::invalid, "{} is not in canonical form", in_quotes(id));
-  return {id, changed, std::move(canonical)};
+  return {id, changed, std::string(bytes)};
 }
 
 ClockedRow checked_tombstone(Clock changed, std::string_view id) {

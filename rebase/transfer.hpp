@@ -37,6 +37,8 @@ struct Rulings {
   static Rulings read(PackReader& in);
 };
 
+struct Groundwork;
+
 /// Every row that changed after `from`. With no `from` it is a snapshot, which replaces all.
 struct Delta {
   std::optional<Position> from;
@@ -49,6 +51,8 @@ struct Delta {
   std::vector<ClockedRow> tombstones;  ///< Nothing by id.
   std::vector<ClockedRow> decided;     ///< `Decided` by `decided_key`.
   std::vector<ClockedRow> refusals;    ///< `RefusalNote` by `refusal_key`.
+  /// Whoever receives a snapshot may lay this ahead. Taking the snapshot uses it up.
+  std::shared_ptr<Groundwork> groundwork;
 
   void write(PackWriter& out) const;
   /// Checks every row.

@@ -50,6 +50,11 @@ void View::fold(const PendingOp& pending, Value& record) const {
   }
 }
 
+void View::extend(std::string_view id, const PendingOp& pending) {
+  if (!is_speculative(id)) speculate(id, base(id));
+  fold(pending, *outcomes_.edit(id));
+}
+
 void View::refold(std::string_view id, const PendingPushes::OpsInOrder& ops) {
   Value record = base(id);
   for (const auto& [order, pending] : ops) fold(pending, record);

@@ -27,12 +27,14 @@ class View {
 
   /// Lays a pending op on a record. One that cannot be migrated does nothing.
   void fold(const PendingOp& pending, Value& record) const;
+  /// Lays an op that comes after all the others on the outcome of a record.
+  void extend(std::string_view id, const PendingOp& pending);
   /// Works out the outcome of a record afresh.
   void refold(std::string_view id, const PendingPushes::OpsInOrder& ops);
   /// The same for all records. One whose confirmed side is lost keeps the outcome that it has.
   void refold_all(PendingPushes& pending);
 
-  bool is_speculative(std::string_view id) { return outcomes_.get(id).has_value(); }
+  bool is_speculative(std::string_view id) { return outcomes_.peek(id).has_value(); }
   /// The record, which is null if it is removed, differs from the confirmed one by pending pushes.
   void speculate(std::string_view id, Value record) { outcomes_.set(id, std::move(record)); }
   /// The record has no pending pushes.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <variant>
+
 #include "rebase/linear/archive.hpp"
 
 // What a device and its room say of linear text. docs/protocol.md has the bytes.
