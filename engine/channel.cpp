@@ -33,7 +33,7 @@ std::vector<Frame> Channel::encode(const Message& message) {
     return frames;
   }
   for (std::size_t at = 0; at < size; at += chunking_.chunk_bytes) {
-    const auto part = std::string_view(out.bytes()).substr(at, chunking_.chunk_bytes);
+    const auto part = out.bytes().substr(at, chunking_.chunk_bytes);
     PackWriter chunk;
     chunk.array(2).number(chunk_type).array(2).number(size).binary(compress(part));
     frames.push_back({chunk.take(), part.size()});

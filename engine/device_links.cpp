@@ -5,6 +5,7 @@
 #include "core/failure.hpp"
 #include "engine/device_node.hpp"
 #include "engine/room_name.hpp"
+#include "rebase/groundwork.hpp"
 
 namespace ferry::engine {
 
@@ -89,6 +90,14 @@ void DeviceNode::handle(Link& link, Message& message, WallTime /*now*/) {
   } else {
     refuse_message();
   }
+}
+
+std::function<void()> DeviceNode::groundwork_for(Message& message) {
+  auto* delta = std::get_if<rebase::Delta>(&message);
+  if (delta == nullptr || !records_.is_first(*delta)) return nullptr;
+  return [delta, schema = is_watching() ? records_.schema() : nullptr] {
+    delta->groundwork = std::make_shared<rebase::Groundwork>(*delta, schema.get());
+  };
 }
 
 void DeviceNode::receive_pushes(Link& link, const Pushes& batch) {

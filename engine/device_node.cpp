@@ -151,12 +151,18 @@ void DeviceNode::announce_report(linear::Report report) {
 
 rebase::Interest DeviceNode::interest() {
   if (!history_.holds_records()) return {is_watching()};
-  return {is_watching(), [this](std::string_view id) { return history_.holds(id); }};
+  return {is_watching(), [this](std::string_view id) { return history_.holds(id); },
+          [this] { return history_.held_records(); }};
 }
 
 void DeviceNode::announce_news(rebase::News news, Step step) {
   history_.yield_to(news.disturbances);
-  step.change.records = rebase::to_records_diff(news.changes);
+  RecordsDiff& records = step.change.records = rebase::to_records_diff(news.changes);
+  if (!news.arrived.empty()) {
+    for (const rebase::RecordChange& change : news.changes) news.arrived.erase(change.id);
+    news.arrived.merge(records.added);
+    records.added = std::move(news.arrived);
+  }
   announce(std::move(step));
   for (Refusal& refusal : news.refusals) raise(std::move(refusal));
 }

@@ -15,6 +15,7 @@ class DeviceNode final : public Node {
              const NodeTuning& tuning = {});
 
   Role role() const override { return Role::device; }
+  std::chrono::microseconds send_interval() const override { return {}; }
   rebase::DeviceRecords& records() { return records_; }
 
   linear::DeviceLane& linear() override { return linear_; }
@@ -55,6 +56,8 @@ class DeviceNode final : public Node {
   /// Has its store written anew by that, with the round that is under way, or changes nothing.
   void mend(Storage& storage);
 
+  std::function<void()> groundwork_for(Message& message) override;
+
   /// Starts a round trip on each link of one kind, present and future, and returns its number.
   std::uint64_t probe(Role far_role);
   /// Whether there is a link of that kind, and all have answered.
@@ -90,7 +93,6 @@ class DeviceNode final : public Node {
   void follow_keys(const SharedChanges& remote) override { history_.yield_to(remote); }
   void handle(Link& link, Message& message, WallTime now) override;
   bool feed_records(Link& link, std::vector<Message>& out) override;
-  std::chrono::microseconds send_interval() const override { return {}; }
   bool has_records_for(const Link& /*link*/) override { return false; }
   std::uint64_t wanted_probe(Role far_role) const override {
     return far_role == Role::room ? room_probe_ : peer_probe_;

@@ -10,6 +10,8 @@ namespace ferry::engine {
 /// Runs the app's listeners one at a time and in order, away from every lock and from the network.
 class Dispatcher {
  public:
+  enum class Ticket : std::uint64_t {};
+
   /// Even the app's executor is called from this one's thread, in case it runs its task at once.
   explicit Dispatcher(Executor executor);
   Dispatcher(const Dispatcher&) = delete;
@@ -17,7 +19,9 @@ class Dispatcher {
   ~Dispatcher();
 
   /// The task must not throw. After `stop` it is dropped.
-  void post(std::function<void()> task);
+  Ticket post(std::function<void()> task);
+  /// Whether that is still the last task, so that it may take on one more event.
+  bool add_to(Ticket ticket);
   bool is_overloaded() const;
 
   /// Runs what is queued, or hands it to the executor, and ends the thread. A task may call it.

@@ -4,7 +4,7 @@
 #include "engine/handle.hpp"
 #include "engine/store_check.hpp"
 #include "persist/lmdb_storage.hpp"
-#include "persist/memory_storage.hpp"
+#include "persist/no_storage.hpp"
 
 namespace ferry {
 
@@ -29,7 +29,7 @@ Result<Document> Document::open_in_memory(DocumentOptions options) {
   return attempt([&] {
     engine::require_user(options.user);
     auto schema = rebase::check_schema(options.schema);
-    auto storage = std::make_unique<persist::MemoryStorage>();
+    auto storage = std::make_unique<persist::NoStorage>();
     return Document(
         std::make_shared<Core>(std::move(storage), std::move(schema), std::move(options)));
   });

@@ -292,7 +292,7 @@ void DocumentCore::hang_up() {
 void DocumentCore::wait_for_room(std::chrono::milliseconds timeout) {
   auto held = gate_.enter();
   const std::uint64_t probe = node_.probe(Role::room);
-  driver_.wake();
+  driver_.hurry();
   const bool is_done = gate_.wait_until(held, deadline_after(timeout), [&] {
     if (room_.state() == RoomState::offline)
       fail(ErrorCode::network, "the document is not connected to a room");
@@ -310,7 +310,7 @@ void DocumentCore::wait_for_peers(std::chrono::milliseconds timeout) {
   // Twice, so that what one peer sent during the first round trip has reached the others.
   for (int trip = 0; trip < 2; ++trip) {
     const std::uint64_t probe = node_.probe(Role::device);
-    driver_.wake();
+    driver_.hurry();
     const bool is_done = gate_.wait_until(held, deadline, [&] {
       if (!peers_.is_active() && !node_.has_link(Role::device))
         fail(ErrorCode::network, "the document is neither dialling nor listening");
@@ -382,19 +382,21 @@ void DocumentCore::before_step() {
 }
 
 void DocumentCore::after_step() {
-  for (DeviceNode::Event& event : node_.take_events()) {
+  node_.take_each_event([this](DeviceNode::Event& event) {
     if (auto* change = std::get_if<Change>(&event); change && trim_for_listeners(*change)) {
       signals_.change.emit(std::move(*change));
     }
     if (auto* update = std::get_if<Update>(&event)) {
-      if (update->origin == Update::Origin::local) signals_.send.emit(update->bytes);
-      signals_.update.emit(std::move(*update));
+      const bool is_wanted_whole = signals_.update.has_listeners();
+      if (update->origin == Update::Origin::local)
+        signals_.send.emit(is_wanted_whole ? std::string(update->bytes) : std::move(update->bytes));
+      if (is_wanted_whole) signals_.update.emit(std::move(*update));
     }
     if (auto* refusal = std::get_if<Refusal>(&event)) signals_.refusal.emit(std::move(*refusal));
     if (auto* message = std::get_if<Value>(&event)) signals_.message.emit(std::move(*message));
     if (const auto* damage = std::get_if<Error>(&event))
       runtime_.log(LogLevel::error, damage->message);
-  }
+  });
   if (node_.presence().take_change() && signals_.presence.has_listeners())
     signals_.presence.emit(node_.presence().others());
   publish_rulings();

@@ -5,10 +5,20 @@ namespace {
 
 constexpr std::chrono::seconds commit_retry_delay{1};
 
+// A round costs more than many edits do. So one that has gathered a burst of this many steps is
+// not followed by another at once.
+constexpr std::size_t burst_steps = 8;
+constexpr std::chrono::microseconds rest_after_burst{4'000};
+
 }  // namespace
 
 Driver::Driver(Runtime& runtime, Gate& gate, Node& node, Owner& owner)
-    : runtime_(runtime), gate_(gate), node_(node), owner_(owner), timer_(runtime.loop()) {}
+    : runtime_(runtime),
+      gate_(gate),
+      node_(node),
+      owner_(owner),
+      timer_(runtime.loop()),
+      rest_timer_(runtime.loop()) {}
 
 LinkId Driver::attach(std::unique_ptr<net::Connection> connection, Role far_role, LinkEvents events,
                       const std::optional<Grant>& grant) {
@@ -20,7 +30,7 @@ LinkId Driver::attach(std::unique_ptr<net::Connection> connection, Role far_role
           [this, id] {
             const auto draining = gate_.lock();
             node_.set_congested(id, false);
-            wake();
+            hurry();
           },
       .on_progress = [this](const Progress& progress) { owner_.on_progress(progress); },
       .on_broken = [this, id](const Error& why, bool is_ours) { drop(id, why, is_ours); },
@@ -33,7 +43,7 @@ LinkId Driver::attach(std::unique_ptr<net::Connection> connection, Role far_role
     drop(id, {ErrorCode::timed_out, "no hello came in time"}, true);
   });
   node_.open_link(id, far_role, grant);
-  wake();
+  hurry();
   return id;
 }
 
@@ -60,8 +70,14 @@ void Driver::receive(LinkId id, Message message) {
     drop(id, {goodbye->why.code, "the other side closed the link: " + goodbye->why.message}, false);
     return;
   }
-  const auto held = gate_.lock();
+  auto held = gate_.lock();
   owner_.before_step();
+  if (const auto lay = attempt([&] { return node_.groundwork_for(message); }); lay && *lay) {
+    held.unlock();
+    std::ignore = attempt(*lay);  // The node will meet any failure again.
+    held.lock();
+    owner_.before_step();
+  }
   const Result<> received = attempt([&] {
     if (const auto& screen = links_.at(id).events.on_message) screen(message);
     gate_.in_transaction([&] {
@@ -74,7 +90,10 @@ void Driver::receive(LinkId id, Message message) {
     return;
   }
   Link& link = links_.at(id);
-  if (std::exchange(link.hello_timer, nullptr)) link.events.on_greeted();
+  if (std::exchange(link.hello_timer, nullptr)) {
+    link.events.on_greeted();
+    hurry();
+  }
   if (node_.unwritten_bytes() > limits::unwritten_bytes) {
     link.wire->connection().pause_reading();
     link.is_paused = true;
@@ -95,14 +114,21 @@ void Driver::drop(LinkId id, const Error& why, bool says_goodbye) {
 }
 
 void Driver::wake() {
-  if (std::exchange(is_awake_, true) || round_) return;
+  ++steps_;
+  if (std::exchange(is_awake_, true) || round_ || is_resting_) return;
   runtime_.loop().post([this] { begin_round(); });
+}
+
+void Driver::hurry() {
+  is_hurried_ = true;
+  if (std::exchange(is_resting_, false)) is_awake_ = false;
+  wake();
 }
 
 void Driver::flush(Gate::Lock& held) {
   const std::uint64_t round = rounds_begun_ + 1;
   const std::uint64_t failures = failed_commits_;
-  wake();
+  hurry();
   if (awaits_retry_) submit();
   gate_.wait(held, [&] { return rounds_durable_ >= round || failed_commits_ > failures; });
   if (rounds_durable_ < round) throw Failure(last_failure_);
@@ -110,7 +136,7 @@ void Driver::flush(Gate::Lock& held) {
 
 void Driver::begin_round() {
   auto held = gate_.lock();
-  is_awake_ = false;
+  is_awake_ = is_hurried_ = false;
   Result<Round> round =
       attempt([&] { return node_.begin_round(std::chrono::steady_clock::now()); });
   if (!round) {
@@ -120,6 +146,10 @@ void Driver::begin_round() {
   round_ = std::move(*round);
   ++rounds_begun_;
   owner_.on_round_begun();
+  // A room's rounds keep the pace of its sends, so that one commit serves all of its links.
+  const bool was_burst = std::exchange(steps_, 0) >= burst_steps;
+  rest_until_ = std::chrono::steady_clock::now() +
+                std::max(node_.send_interval(), rest_after_burst * (was_burst ? 1 : 0));
   for (auto& [id, link] : links_) {
     if (std::exchange(link.is_paused, false)) link.wire->connection().resume_reading();
   }
@@ -141,6 +171,7 @@ void Driver::submit() {
 }
 
 void Driver::finish_round(Result<> committed) {
+  std::optional<RowBatch> written;  // It may be large, so it is freed with the gate open.
   auto held = gate_.lock();
   if (!committed && committed.error().code == ErrorCode::damaged)
     committed = mend(committed.error());
@@ -149,6 +180,7 @@ void Driver::finish_round(Result<> committed) {
     note_failure(committed.error());
     return;
   }
+  written = round_->batch();
   const std::vector<Outgoing> messages = std::move(*round_).committed();
   round_.reset();
   rounds_durable_ = rounds_begun_;
@@ -158,6 +190,7 @@ void Driver::finish_round(Result<> committed) {
   owner_.after_step();
   gate_.notify();
 
+  if (!is_hurried_) rest();
   if (std::exchange(is_awake_, false)) {
     wake();
   } else if (const auto due = node_.next_due()) {
@@ -165,7 +198,20 @@ void Driver::finish_round(Result<> committed) {
         std::chrono::ceil<std::chrono::microseconds>(*due - std::chrono::steady_clock::now()));
   }
   held.unlock();
-  for (const Outgoing& outgoing : messages) send(outgoing);
+  SharedFrames shared;
+  for (const Outgoing& outgoing : messages) send(outgoing, shared);
+}
+
+void Driver::rest() {
+  const auto left = rest_until_ - std::chrono::steady_clock::now();
+  is_resting_ = left.count() > 0;
+  if (!is_resting_) return;
+  rest_timer_.start(std::chrono::ceil<std::chrono::microseconds>(left), [this] {
+    auto held = gate_.lock();
+    if (!std::exchange(is_resting_, false) || !is_awake_) return;
+    held.unlock();
+    begin_round();
+  });
 }
 
 Result<> Driver::mend(const Error& damage) {
@@ -200,12 +246,13 @@ void Driver::resume_after(std::chrono::microseconds delay) {
   });
 }
 
-void Driver::send(const Outgoing& outgoing) {
+void Driver::send(const Outgoing& outgoing, SharedFrames& shared) {
   const auto link = links_.find(outgoing.link);
   if (link == links_.end()) return;
   Wire& wire = *link->second.wire;
   const auto* goodbye = std::get_if<Goodbye>(&outgoing.message);
-  const Result<> sent = goodbye ? goodbye->why : attempt([&] { wire.send(outgoing.message); });
+  const Result<> sent =
+      goodbye ? goodbye->why : attempt([&] { wire.send(outgoing.message, shared); });
   if (!sent) {
     drop(outgoing.link, sent.error(), true);
   } else if (wire.is_congested()) {

@@ -53,6 +53,8 @@ class Driver {
 
   /// The node has something to store or send.
   void wake();
+  /// The same, when somebody is waiting, so the next round does not wait for more to gather.
+  void hurry();
   /// Waits for all that the node has done to be durable. Throws what the disk said.
   void flush(Gate::Lock& held);
   const std::optional<Error>& storage_error() const { return storage_error_; }
@@ -76,7 +78,8 @@ class Driver {
   Result<> mend(const Error& damage);
   void note_failure(const Error& error);
   void resume_after(std::chrono::microseconds delay);
-  void send(const Outgoing& outgoing);
+  void rest();
+  void send(const Outgoing& outgoing, SharedFrames& shared);
 
   Runtime& runtime_;
   Gate& gate_;
@@ -86,9 +89,14 @@ class Driver {
   std::map<LinkId, Link> links_;
   LinkId last_link_{};
   net::Timer timer_;
+  net::Timer rest_timer_;
 
   std::optional<Round> round_;
   bool is_awake_ = false;  ///< A round is wanted, and will begin with no further call.
+  bool is_hurried_ = false;
+  bool is_resting_ = false;
+  std::size_t steps_ = 0;  ///< Since the last round began.
+  SteadyTime rest_until_;
   bool awaits_retry_ = false;
   std::uint64_t rounds_begun_ = 0;
   std::uint64_t rounds_durable_ = 0;

@@ -1,5 +1,7 @@
 #include "engine/event_bytes.hpp"
 
+#include <ranges>
+
 #include <ferry/record.hpp>
 
 namespace ferry::engine {
@@ -26,13 +28,21 @@ std::size_t size_of(const std::map<std::string, std::vector<Step>>& by_name) {
   return bytes;
 }
 
+/// The document is locked meanwhile, so a whole snapshot is judged by its first records.
+std::size_t size_of_sample(const std::map<std::string, Value>& records) {
+  constexpr std::size_t most = 256;
+  std::size_t bytes = 0;
+  for (const auto& [id, record] : records | std::views::take(most)) bytes += stored_size(record);
+  return records.size() <= most ? bytes : bytes / most * records.size();
+}
+
 }  // namespace
 
 std::size_t bytes_in(const Change& change) {
   const SharedChanges& shared = change.shared;
   std::size_t bytes = size_of(shared.texts) + size_of(shared.lists) + size_of(shared.maps) +
                       size_of(shared.sets) + size_of(change.linear);
-  for (const auto& [id, record] : change.records.added) bytes += stored_size(record);
+  bytes += size_of_sample(change.records.added);
   for (const auto& [id, record] : change.records.removed) bytes += stored_size(record);
   // What a record was, an earlier event has counted.
   for (const auto& [id, update] : change.records.updated) bytes += stored_size(update.to);

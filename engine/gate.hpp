@@ -48,11 +48,14 @@ class Gate {
     return !std::exchange(is_closed_, true);
   }
 
-  void notify() { changed_.notify_all(); }
+  /// The lock is held.
+  void notify() {
+    if (std::exchange(is_awaited_, false)) changed_.notify_all();
+  }
 
   template <class Condition>
   void wait(Lock& held, Condition condition) {
-    changed_.wait(held, condition);
+    changed_.wait(held, [&] { return condition() || await(); });
   }
 
   /// Returns whether the condition came true in time. Throws if the gate closes first.
@@ -60,7 +63,7 @@ class Gate {
   bool wait_until(Lock& held, std::chrono::steady_clock::time_point deadline, Condition condition) {
     return changed_.wait_until(held, deadline, [&] {
       if (is_closed_) fail(ErrorCode::closed, "it was closed during the wait");
-      return condition();
+      return condition() || await();
     });
   }
 
@@ -85,12 +88,18 @@ class Gate {
     return count;
   }
 
+  bool await() {
+    is_awaited_ = true;
+    return false;
+  }
+
   void refuse_inside_transaction() const {
     if (is_in_transaction_) fail(ErrorCode::misuse, "only reads are allowed inside a transaction");
   }
 
   std::recursive_mutex mutex_;
   std::condition_variable_any changed_;
+  bool is_awaited_ = false;
   bool is_closed_ = false;
   bool is_in_transaction_ = false;
 };

@@ -37,6 +37,7 @@ class History {
 
   /// Whether a change of this record from elsewhere matters, and that change.
   bool holds(std::string_view id) const { return records_.holds(id); }
+  std::vector<std::string> held_records() const { return records_.records(); }
   bool holds_records() const { return !records_.is_empty(); }
   void yield_to(std::span<const rebase::Disturbance> disturbances);
   void yield_to(const linear::Report& report);

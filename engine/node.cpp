@@ -56,10 +56,10 @@ crdt::Watch Node::watch(Step& step) const {
           watching_.updates ? &step.updates : nullptr};
 }
 
-void Node::announce(Step step, const linear::Effects& effects) {
+void Node::announce(Step&& step, const linear::Effects& effects) {
   Change& change = step.change;
   if (change.origin == Origin::remote) follow_keys(change.shared);
-  if (!watching_.changes) change.shared = {};
+  if (!watching_.changes && !change.shared.empty()) change.shared = {};
   for (const auto& [name, splices] : effects) {
     std::vector<TextSplice>& shown = change.linear[name];
     for (const linear::Applied& each : splices) {
@@ -83,7 +83,7 @@ void Node::open_link(LinkId id, Role far_role, const std::optional<Grant>& grant
   link.user = grant->user;
 }
 
-void Node::receive(LinkId id, Message message, Now now) {
+void Node::receive(LinkId id, Message&& message, Now now) {
   Link& link = links_.at(id);
   if (link.is_read_only && role() == Role::room) link.screen.check(message, link.user);
   if (auto* hello = std::get_if<Hello>(&message)) {

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <map>
+#include <variant>
 
 #include <ferry/access.hpp>
 #include <ferry/events.hpp>
@@ -60,6 +61,14 @@ class Node {
 
   void set_watching(Watching watching) { watching_ = watching; }
   std::vector<Event> take_events() { return std::exchange(events_, {}); }
+  /// The same, with no new list for the next.
+  template <class Take>
+  void take_each_event(Take take) {
+    std::vector<Event> events = take_events();
+    for (Event& event : events) take(event);
+    events.clear();
+    if (events.capacity() <= 4 && events_.empty()) events_ = std::move(events);
+  }
 
   /// A room that authenticates its clients gives the `grant`.
   void open_link(LinkId id, Role far_role, const std::optional<Grant>& grant = {});
@@ -67,12 +76,16 @@ class Node {
   /// A congested link is left out of rounds.
   void set_congested(LinkId id, bool is_congested) { links_.at(id).is_congested = is_congested; }
 
+  /// Work that makes a message quicker to take, and may run while others use the node; or none.
+  virtual std::function<void()> groundwork_for(Message& /*message*/) { return nullptr; }
   /// If it throws, nothing has changed and the link is to be closed.
-  void receive(LinkId id, Message message, Now now);
+  void receive(LinkId id, Message&& message, Now now);
   /// Takes a message of shared data from the app.
   void receive_from_app(std::string_view message);
 
   Round begin_round(SteadyTime now);
+  /// The least time between two sends to one link.
+  virtual std::chrono::microseconds send_interval() const = 0;
   /// When the next round is wanted, if nothing happens before then.
   std::optional<SteadyTime> next_due() const { return next_due_; }
 
@@ -135,8 +148,11 @@ class Node {
   /// Fails if too much waits for a disk that is failing.
   Result<> check_backlog();
   crdt::Watch watch(Step& step) const;
-  void announce(Step step, const linear::Effects& effects = {});
-  void raise(Event event) { events_.push_back(std::move(event)); }
+  void announce(Step&& step, const linear::Effects& effects = {});
+  template <class Happening>
+  void raise(Happening&& event) {
+    events_.emplace_back(std::forward<Happening>(event));
+  }
 
   [[noreturn]] static void refuse_message();
 
@@ -154,8 +170,6 @@ class Node {
   virtual bool feed_records(Link& link, std::vector<Message>& out) = 0;
   /// Whether a link that is not due yet has records coming.
   virtual bool has_records_for(const Link& link) = 0;
-  /// The least time between two sends to one link.
-  virtual std::chrono::microseconds send_interval() const = 0;
   /// The latest round trip that has been asked for on links of one kind.
   virtual std::uint64_t wanted_probe(Role far_role) const = 0;
 

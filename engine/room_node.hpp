@@ -18,6 +18,7 @@ class RoomNode final : public Node {
            const NodeTuning& tuning = {}, rebase::SchemaPtr schema = rebase::no_schema());
 
   Role role() const override { return Role::room; }
+  std::chrono::microseconds send_interval() const override { return limits::room_batch_interval; }
   const std::string& name() const { return name_; }
   rebase::ConfirmedState& confirmed() { return records_.confirmed(); }
   linear::RoomLane& linear() override { return linear_; }
@@ -34,7 +35,6 @@ class RoomNode final : public Node {
   void part(LinkId id) override { linear_.leave(raw(id)); }
   void handle(Link& link, Message& message, WallTime now) override;
   bool feed_records(Link& link, std::vector<Message>& out) override;
-  std::chrono::microseconds send_interval() const override { return limits::room_batch_interval; }
   bool has_records_for(const Link& link) override;
   std::uint64_t wanted_probe(Role /*far_role*/) const override { return 0; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -23,60 +24,93 @@ class Signal {
 
   Subscription subscribe(Listener listener) {
     const auto slot = std::make_shared<Slot>(std::move(listener));
-    const std::scoped_lock lock(shared_->mutex);
-    shared_->slots.push_back(slot);
+    shared_->change_slots([&](Slots& slots) { slots.push_back(slot); });
     return Subscription([shared = shared_, slot] {
       slot->cancel();
-      const std::scoped_lock erasing(shared->mutex);
-      std::erase(shared->slots, slot);
+      shared->change_slots([&](Slots& slots) { std::erase(slots, slot); });
     });
   }
 
-  bool has_listeners() const {
-    const std::scoped_lock lock(shared_->mutex);
-    return !shared_->slots.empty();
-  }
+  bool has_listeners() const { return shared_->has_slots; }
 
   /// Queues the event for those who are listening now.
   void emit(Event event) {
-    const std::scoped_lock lock(shared_->mutex);
-    if (shared_->slots.empty()) return;
-    // The last one queued is not counted, so that one large event does not make the next merge.
-    const bool is_heavy = shared_->bytes - shared_->last_bytes >= limits::queued_event_bytes;
-    if (shared_->last_queued != nullptr && (is_heavy || runtime_.dispatcher().is_overloaded())) {
-      if (merge_ != nullptr) merge_(*shared_->last_queued, event);
+    Shared& shared = *shared_;
+    const std::scoped_lock lock(shared.mutex);
+    if (shared.slots.empty()) return;
+    if (shared.waiting && (shared.is_far_behind() || runtime_.dispatcher().is_overloaded())) {
+      if (merge_ != nullptr) merge_(shared.waiting->events.back(), event);
       return;
     }
-    shared_->bytes += shared_->last_bytes = bytes_in(event);
-    shared_->last_queued = std::make_shared<Event>(std::move(event));
-    runtime_.dispatcher().post([shared = shared_, slots = shared_->slots,
-                                queued = shared_->last_queued, bytes = shared_->last_bytes,
-                                log = runtime_.logger()] {
-      shared->start_delivering(queued, bytes);
-      for (const auto& slot : slots) {
-        const Result<> called = slot->call(*queued);
-        if (!called) (*log)(LogLevel::error, "a listener threw: " + called.error().message);
-      }
-    });
+    const std::size_t bytes = shared.last_bytes = bytes_in(event);
+    if (!shared.waiting || shared.waiting->slots != shared.slots ||
+        !runtime_.dispatcher().add_to(shared.waiting->ticket)) {
+      post_batch();
+    }
+    shared.waiting->events.push_back(std::move(event));
+    shared.waiting->bytes += bytes;
+    shared.bytes += bytes;
+    ++shared.count;
   }
 
  private:
   using Slot = ListenerSlot<Event>;
+  using Slots = std::vector<std::shared_ptr<Slot>>;
+
+  /// Events that follow each other with nothing between share one task of the dispatcher.
+  struct Batch {
+    Slots slots;
+    Dispatcher::Ticket ticket{};
+    std::vector<Event> events;
+    std::size_t bytes = 0;
+  };
 
   /// Subscriptions and queued events may outlive the signal.
   struct Shared {
     std::mutex mutex;
-    std::vector<std::shared_ptr<Slot>> slots;
-    std::shared_ptr<Event> last_queued;
+    Slots slots;
+    std::atomic<bool> has_slots = false;
+    std::shared_ptr<Batch> waiting;  ///< The last one, until its delivery starts.
     std::size_t last_bytes = 0;
-    std::size_t bytes = 0;  ///< Of all that are queued.
+    /// Of all that are queued.
+    std::size_t bytes = 0;
+    std::size_t count = 0;
 
-    void start_delivering(const std::shared_ptr<Event>& event, std::size_t its_bytes) {
+    // The last one queued is not weighed, so that one large event does not make the next merge.
+    bool is_far_behind() const {
+      return count >= limits::queued_events || bytes - last_bytes >= limits::queued_event_bytes;
+    }
+
+    template <class Edit>
+    void change_slots(Edit edit) {
       const std::scoped_lock lock(mutex);
-      bytes -= its_bytes;
-      if (last_queued == event) last_queued.reset();
+      edit(slots);
+      has_slots = !slots.empty();
+    }
+
+    void deliver(const Batch& batch, const Logger& log) {
+      std::unique_lock lock(mutex);
+      if (waiting.get() == &batch) waiting.reset();
+      lock.unlock();
+      for (const Event& event : batch.events) {
+        for (const auto& slot : batch.slots) {
+          const Result<> called = slot->call(event);
+          if (!called) log(LogLevel::error, "a listener threw: " + called.error().message);
+        }
+      }
+      lock.lock();
+      bytes -= batch.bytes;
+      count -= batch.events.size();
     }
   };
+
+  void post_batch() {
+    const auto batch = std::make_shared<Batch>(Batch{shared_->slots});
+    batch->events.reserve(1);
+    batch->ticket = runtime_.dispatcher().post(
+        [shared = shared_, batch, log = runtime_.logger()] { shared->deliver(*batch, *log); });
+    shared_->waiting = batch;
+  }
 
   Runtime& runtime_;
   Merge merge_;

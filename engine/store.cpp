@@ -37,6 +37,9 @@ Result<StoreReport> check_store(const std::filesystem::path& folder) {
       engine::check_rooms(*store.sound_rows, store.report);
     } else {
       engine::rebuild_document(*store.sound_rows, store.damage, store.report);
+      const auto open = [&] { persist::hold_image(folder, StoreImage::OnDamage::fail); };
+      if (!store.damage.empty() && store.report.losses.empty() && !attempt(open))
+        store.report.losses.emplace_back("the pages that it is opened by");
     }
     return store.report;
   });

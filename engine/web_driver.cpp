@@ -22,7 +22,7 @@ ClientId WebDriver::attach(std::unique_ptr<net::TextConnection> connection, tldr
           [this, id] {
             const auto draining = gate_.lock();
             node_.web().set_congested(id, false);
-            driver_.wake();
+            driver_.hurry();
           },
       .on_closed =
           [this, id](const Error& why) {
@@ -62,6 +62,7 @@ void WebDriver::receive(ClientId id, std::string_view frame) {
   if (!link.is_connected && node_.web().is_connected(id)) {
     link.is_connected = true;
     link.events.on_connected();
+    driver_.hurry();
   }
   if (node_.unwritten_bytes() > limits::unwritten_bytes) {
     link.wire->connection().pause_reading();

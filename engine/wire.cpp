@@ -10,6 +10,14 @@ constexpr std::size_t frames_in_socket = 16;
 
 }  // namespace
 
+std::vector<Frame> SharedFrames::encode(const Message& message, Channel& channel) {
+  const auto* rulings = std::get_if<rebase::Rulings>(&message);
+  if (rulings == nullptr) return channel.encode(message);
+  std::vector<Frame>& frames = rulings_[{rulings->to.position, rulings->entries.size()}];
+  if (frames.empty()) frames = channel.encode(message);
+  return frames;
+}
+
 Wire::Wire(std::unique_ptr<net::Connection> connection, Role role, Traffic& traffic, Events events)
     : connection_(std::move(connection)),
       channel_(role),
@@ -22,10 +30,10 @@ Wire::Wire(std::unique_ptr<net::Connection> connection, Role role, Traffic& traf
   });
 }
 
-void Wire::send(const Message& message) {
+void Wire::send(const Message& message, SharedFrames& shared) {
   if (const auto* batch = std::get_if<Pushes>(&message))
     sending_.to_follow = batch->bytes_to_follow;
-  for (Frame& frame : channel_.encode(message)) {
+  for (Frame& frame : shared.encode(message, channel_)) {
     unsent_bytes_ += frame.message_bytes;
     waiting_.push_back(std::move(frame));
   }

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <deque>
+#include <map>
 
 #include <ferry/status.hpp>
 
@@ -13,6 +14,15 @@ namespace ferry::engine {
 struct Traffic {
   std::atomic<std::uint64_t> sent = 0;
   std::atomic<std::uint64_t> received = 0;
+};
+
+/// Most links of a round are sent the same rulings, which are then encoded once.
+class SharedFrames {
+ public:
+  std::vector<Frame> encode(const Message& message, Channel& channel);
+
+ private:
+  std::map<std::pair<Position, std::size_t>, std::vector<Frame>> rulings_;
 };
 
 /// Messages over one connection. It lives on the network thread.
@@ -32,7 +42,7 @@ class Wire {
 
   net::Connection& connection() { return *connection_; }
 
-  void send(const Message& message);
+  void send(const Message& message, SharedFrames& shared);
   bool is_congested() const { return unsent_bytes_ >= limits::link_backlog_bytes; }
   /// Sends this in place of whatever has not reached the socket.
   void say_goodbye(const Error& why);

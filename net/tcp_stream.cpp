@@ -49,12 +49,19 @@ class Outbox {
       total_sent_ += count;
       if (count > 0) moved_at_ = Clock::now();
     }
-    if (start_ >= size()) bytes_ = bytes_.substr(std::exchange(start_, 0));
-    if (empty()) bytes_.shrink_to_fit();
+    if (start_ >= size()) bytes_.erase(0, std::exchange(start_, 0));
+    if (bytes_.capacity() > kept_bytes) trim();
     return error == asio::error::would_block ? error_code() : error;
   }
 
+  void trim() {
+    if (empty()) bytes_.shrink_to_fit();
+  }
+
  private:
+  /// A busy socket keeps this much memory between two sends. Each ping takes even that away.
+  static constexpr std::size_t kept_bytes = 16 * limits::kib;
+
   std::string bytes_;
   std::size_t start_ = 0;
   std::uint64_t total_sent_ = 0;
@@ -141,17 +148,22 @@ class TcpStream final : public ByteStream, public SocketOwner {
 
   std::size_t read(std::span<char> into) override {
     if (failure_) throw Failure(*failure_);
+    if (is_drained_) return 0;
     error_code error;
     const std::size_t count = socket_.read_some(asio::buffer(into.data(), into.size()), error);
     if (error == asio::error::would_block) return 0;
     if (error) throw Failure(describe(error));
     last_sign_of_life_ = Clock::now();
+    is_drained_ = count < into.size();
     return count;
   }
 
   void when_readable(Task task) override {
     socket_.async_wait(Tcp::socket::wait_read,
-                       lifeline_.guard([task = std::move(task)](const error_code&) { task(); }));
+                       lifeline_.guard([this, task = std::move(task)](const error_code&) {
+                         is_drained_ = false;
+                         task();
+                       }));
   }
 
   void write(std::string_view bytes) override {
@@ -185,6 +197,7 @@ class TcpStream final : public ByteStream, public SocketOwner {
     // The system wakes a writer only once much of its buffer is free, which a slow reader takes
     // long to bring about. Any failure here is met again by the `send` that is waiting.
     std::ignore = outbox_.send_to(socket_);
+    outbox_.trim();
     notify_waiters();
     return outbox_.time_stalled();
   }
@@ -243,6 +256,7 @@ class TcpStream final : public ByteStream, public SocketOwner {
   Tcp::socket socket_;
   std::string remote_;
   Outbox outbox_;
+  bool is_drained_ = false;  ///< So another read would only be told to wait.
   bool is_sending_ = false;
   std::deque<Waiter> waiters_;
   std::optional<Error> failure_;

@@ -158,7 +158,8 @@ TEST_CASE_METHOD(Field, "an author who lost access offline is told, and its peer
   }
   sync(bo, cy);
   sync(cy, di);
-  for (Device* device : {&di, &bo, &cy}) CHECK(view(*device) == json(R"([{"id":"s:1","x":"old"}])"));
+  for (Device* device : {&di, &bo, &cy})
+    CHECK(view(*device) == json(R"([{"id":"s:1","x":"old"}])"));
   REQUIRE(refusals(di).size() == 1);
   CHECK(refusals(di)[0].reason == (comes_as_reader ? Reason::read_only : Reason::rule));
   CHECK(refusals(di)[0].diff == json(R"({"s:1":["patch",{"x":["put","new"]}]})"));

@@ -81,6 +81,25 @@ TEST_CASE("listeners run where the app's executor puts them, in order") {
   CHECK(seen == std::vector<std::string>{"t:3", "t:1", "t:2"});
 }
 
+TEST_CASE("events of different kinds keep their order in a burst") {
+  Document document = new_document();
+  std::string heard;
+  const Subscription changes = document.on_change(
+      [&](const Change& change) { heard += change.records.empty() ? 't' : 'r'; });
+  const Subscription sends = document.on_send([&](const std::string&) { heard += 's'; });
+  std::string expected;
+  for (int count = 0; count < 500; ++count) {
+    if (count % 7 == 0) {
+      document.transact([](Transaction& tx) { tx.text("t").insert(0, "a"); }).value();
+    } else {
+      put(document, {{"id", "t:1"}, {"count", count}});
+    }
+    expected += count % 7 == 0 ? "ts" : "r";
+  }
+  document.close().value();
+  CHECK(heard == expected);
+}
+
 TEST_CASE("when listeners fall too far behind, changes merge and none is lost") {
   Inbox<std::function<void()>> tasks;
   auto document = Document::open_in_memory({.executor = tasks.listener()}).value();

@@ -65,6 +65,6 @@ ferry_add_mutant(no_digest_check engine/device_links.cpp
 ferry_add_mutant(no_congestion engine/node.cpp
   " || link.is_congested" "")
 ferry_add_mutant(rows_left_out_of_a_round core/tables.cpp
-  "write_back();\n  return rows_.seal();" "return rows_.seal();")
+  "rows_.is_lasting() || !cache->can_wait()" "false")
 ferry_add_mutant(messages_before_the_commit tests/simulation/host.cpp
   "|| !submit()) return {};" "|| (!submit() && last_fate_ != Fate::failed)) return {};" --sweep)
