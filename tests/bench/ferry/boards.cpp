@@ -77,16 +77,20 @@ Value incoming_patch(const Value& options) {
   }
   device->flush().value();
 
-  int x = 0;
-  Value figures = medians_of(patches, [&]() -> Value {
-    room.transact([&](Transaction& tx) { tx.assign(moved, {"x"}, --x); }).value();
+  std::vector<std::vector<std::string>> frames;
+  for (int x = 1; x <= patches; ++x) {
+    room.transact([&](Transaction& tx) { tx.assign(moved, {"x"}, -x); }).value();
     courier->wait_for_room(patience).value();
-    const std::vector<std::string> frames = tap.take();
+    frames.push_back(tap.take());
+  }
+  std::size_t taken = 0;
+  Value figures = medians_of(patches, [&]() -> Value {
     const double time = cpu_time_of([&] {
-      tap.deliver(frames);
+      tap.deliver(frames[taken++]);
       device->flush().value();
     });
-    require(device->get(moved).value().value_or(nullptr)["x"] == x, "a patch was not applied");
+    require(std::cmp_equal(-device->get(moved).value().value_or(nullptr)["x"].as_int(), taken),
+            "a patch was not applied");
     return {{"ms", time}};
   });
   require(device->status().value().pending == shapes.size() - 1, "the pushes did not stay pending");

@@ -22,7 +22,8 @@ struct Crowd {
   std::mt19937_64 dice{std::random_device()()};
   std::counting_semaphore<> settled{0};
   Value shape;
-  /// The least time between two of a client's turns, and the pushes of each. None is an idle client.
+  /// The least time between two of a client's turns, and the pushes of each. None is an idle
+  /// client.
   std::chrono::microseconds interval{};
   std::int64_t pushes_per_turn = 0;
   bool is_stopping = false;
@@ -44,8 +45,9 @@ class Dragger {
  private:
   void start(std::unique_ptr<net::Connection> connection) {
     connection_ = std::move(connection);
-    connection_->start({.on_frame = [this](std::string_view frame) { receive(frame); },
-                        .on_closed = [this](const Error& why) { crowd_.faults.push_back(why.message); }});
+    connection_->start(
+        {.on_frame = [this](std::string_view frame) { receive(frame); },
+         .on_closed = [this](const Error& why) { crowd_.faults.push_back(why.message); }});
     send(engine::Hello{.replica = last_.replica});
   }
 
@@ -96,8 +98,11 @@ class Dragger {
     engine::Pushes batch;
     while (std::cmp_less(batch.pushes.size(), crowd_.pushes_per_turn)) {
       const Counter after = std::exchange(last_.counter, successor(last_.counter));
-      batch.pushes.push_back(std::make_shared<const rebase::Push>(rebase::Push{
-          .dot = last_, .after = after, .stamp = Stamp{raw(last_.counter)}, .request = next_edit()}));
+      batch.pushes.push_back(
+          std::make_shared<const rebase::Push>(rebase::Push{.dot = last_,
+                                                            .after = after,
+                                                            .stamp = Stamp{raw(last_.counter)},
+                                                            .request = next_edit()}));
     }
     awaited_ = PackWriter().number(last_.replica).number(last_.counter).take();
     send(batch);
@@ -134,10 +139,13 @@ Value drag(const Value& options) {
               .interval = std::chrono::microseconds(options["intervalUs"].as_int()),
               .pushes_per_turn = options["pushesPerTurn"].as_int()};
   std::list<Dragger> draggers;
-  const auto await_one = [&] { require(crowd.settled.try_acquire_for(patience), "a client is stuck"); };
+  const auto await_one = [&] {
+    require(crowd.settled.try_acquire_for(patience), "a client is stuck");
+  };
   for (const Value& room : options["rooms"].as_array()) {
     for (const Value& id : options["ids"].as_array()) {
-      crowd.loop.run_and_wait([&] { draggers.emplace_back(crowd, room.as_string(), id.as_string()); });
+      crowd.loop.run_and_wait(
+          [&] { draggers.emplace_back(crowd, room.as_string(), id.as_string()); });
     }
     for (std::size_t left = options["ids"].as_array().size(); left > 0; --left) await_one();
   }
@@ -146,7 +154,8 @@ Value drag(const Value& options) {
   std::cin.ignore(std::numeric_limits<std::streamsize>::max());
 
   crowd.loop.run_and_wait([&] { crowd.is_stopping = true; });
-  for (std::size_t left = crowd.pushes_per_turn > 0 ? draggers.size() : 0; left > 0; --left) await_one();
+  for (std::size_t left = crowd.pushes_per_turn > 0 ? draggers.size() : 0; left > 0; --left)
+    await_one();
   crowd.loop.run_and_wait([&] { draggers.clear(); });
   require(crowd.faults.empty(), crowd.faults.empty() ? "" : crowd.faults.front());
   return crowd.waits.empty() ? Object() : spread_of(crowd.waits);

@@ -172,7 +172,8 @@ Value map_moves(const Value& options) {
     Device remote(options);
     for (const Member& record : work["records"].as_object()) {
       const auto add = [&](Transaction& tx) {
-        for (const auto& [key, value] : record.value.as_object()) tx.map(record.key).set(key, value);
+        for (const auto& [key, value] : record.value.as_object())
+          tx.map(record.key).set(key, value);
       };
       local->transact(add).value();
     }

@@ -51,8 +51,9 @@ Value time_echoes() {
     arrived.release();
   };
   server.run_and_wait([&] {
-    listener.emplace(server, net::ListenOptions{.address = net::parse_address("127.0.0.1:0"),
-                                                .answer = [&](auto) { return net::Upgrade{echo}; }});
+    listener.emplace(server,
+                     net::ListenOptions{.address = net::parse_address("127.0.0.1:0"),
+                                        .answer = [&](auto) { return net::Upgrade{echo}; }});
   });
   const auto url = net::parse_url("ws://127.0.0.1:" + std::to_string(listener->port()) + "/");
   client.run_and_wait(
@@ -131,7 +132,8 @@ Value bare_costs(const Value& /*options*/) {
 
 Value edits_during_first_sync(const Value& options) {
   Device device(options);
-  auto syncing = std::async(std::launch::async, [&] { sync(*device, options["room"].as_string()); });
+  auto syncing =
+      std::async(std::launch::async, [&] { sync(*device, options["room"].as_string()); });
   int count = 0;
   Value figures = time_edits(
       [&] { return syncing.wait_for(std::chrono::seconds(0)) == std::future_status::ready; },
@@ -161,16 +163,14 @@ Value edits_during_compaction(const Value& options) {
   device->flush().value();
   int count = 0;
   const std::string typed = words(edit_bytes);
-  Value figures = time_edits([&] { return count >= edits; },
-                             [&] {
-                               const std::size_t at = dice() % (text_bytes - edit_bytes);
-                               device
-                                   ->transact([&](Transaction& tx) {
-                                     tx.text("t").splice(at, edit_bytes, typed);
-                                   })
-                                   .value();
-                               ++count;
-                             });
+  Value figures = time_edits(
+      [&] { return count >= edits; },
+      [&] {
+        const std::size_t at = dice() % (text_bytes - edit_bytes);
+        device->transact([&](Transaction& tx) { tx.text("t").splice(at, edit_bytes, typed); })
+            .value();
+        ++count;
+      });
   device->flush().value();
   require(device->status().value().bytes_stored < text_bytes + (edits * edit_bytes),
           "the log was never compacted");

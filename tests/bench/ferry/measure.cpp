@@ -31,7 +31,8 @@ double cpu_time_of(const std::function<void()>& work) {
 double wall_time_of(const std::function<void()>& work) {
   const auto start = std::chrono::steady_clock::now();
   work();
-  return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();
+  return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start)
+      .count();
 }
 
 double percentile(std::vector<double> figures, double share) {
@@ -67,7 +68,8 @@ double proc_status(const std::filesystem::path& file, std::string_view field) {
 }
 
 Value read_json(const Value& path) {
-  return parse_json((std::ostringstream() << std::ifstream(path.as_string()).rdbuf()).str()).value();
+  return parse_json((std::ostringstream() << std::ifstream(path.as_string()).rdbuf()).str())
+      .value();
 }
 
 void read_json_lines(const Value& path, const std::function<void(Value)>& visit) {

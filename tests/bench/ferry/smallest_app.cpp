@@ -1,4 +1,5 @@
-// The least that an app would do. Its size, less that of the same with no Ferry, is what Ferry adds.
+// The least that an app would do. Its size, less that of the same with no Ferry, is what Ferry
+// adds.
 #ifdef WITH_FERRY
 #include <ferry/ferry.hpp>
 

@@ -2,7 +2,8 @@
 
 #include <ferry/value.hpp>
 
-// Each takes its options, checks its own result, and returns its figures. run.js says what they are.
+// Each takes its options, checks its own result, and returns its figures. run.js says what they
+// are.
 namespace ferry::bench {
 
 // Boards of tldraw's shapes.

@@ -37,7 +37,11 @@ export async function latency() {
     'A local edit, during a first sync of 100,000 shapes': await withFerryServer(
       await serverWith(shapes, newFolder()),
       (server) =>
-        runFerry('edits_during_first_sync', { storage, room: server.url(), last: shape(shapes - 1) }),
+        runFerry('edits_during_first_sync', {
+          storage,
+          room: server.url(),
+          last: shape(shapes - 1),
+        }),
     ),
     'A local edit, during compactions of a 1 MB text': await runFerry('edits_during_compaction', {
       storage,

@@ -58,11 +58,21 @@ export async function dragging(clients = 100) {
   const inFerry = async (drag) => withFerryServer(await serverWith(1000, newFolder()), drag);
   const theirs = await withTldrawServer(1000, dragInJson(clients));
   const row = (work, ratio, ours) => {
-    console.error(`  pushes a second: ${ours.perSecond | 0}, and ${theirs.perSecond | 0} in tldraw`);
-    return new Comparison(work, time, { peer: tldraw(theirs.msPerPush), ferry: ours.msPerPush, ratio });
+    console.error(
+      `  pushes a second: ${ours.perSecond | 0}, and ${theirs.perSecond | 0} in tldraw`,
+    );
+    return new Comparison(work, time, {
+      peer: tldraw(theirs.msPerPush),
+      ferry: ours.msPerPush,
+      ratio,
+    });
   };
   return [
-    row("Room CPU per push, 100 dragging, tldraw's protocol", 6, await inFerry(dragInJson(clients))),
+    row(
+      "Room CPU per push, 100 dragging, tldraw's protocol",
+      6,
+      await inFerry(dragInJson(clients)),
+    ),
     row("The same, Ferry's protocol", 10, await inFerry(dragNatively(clients))),
   ];
 }

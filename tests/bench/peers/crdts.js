@@ -11,11 +11,10 @@ const longestPhase = 20_000;
 const longestRuns = 12_000;
 
 /** Returns the time, or Infinity if it was given up. */
-function timeEach(items, step) {
-  globalThis.gc();
+function timeEach(count, step) {
   const start = cpuNow();
-  for (let at = 0; at < items.length; at++) {
-    step(items[at]);
+  for (let at = 0; at < count; at++) {
+    step(at);
     if (at % 1024 === 0 && cpuNow() - start > longestPhase) return Infinity;
   }
   return cpuNow() - start;
@@ -29,22 +28,41 @@ function repeat(runs, measure) {
   return mediansOf(all);
 }
 
-const meanSize = (messages) =>
-  messages.reduce((sum, message) => sum + message.length, 0) / messages.length;
+/** Messages in one buffer. As so many small arrays, they would slow every garbage collection. */
+class Messages {
+  #bytes = new Uint8Array(2 ** 27);
+  #ends = [0];
+
+  add = (message) => {
+    this.#bytes.set(message, this.#ends.at(-1));
+    this.#ends.push(this.#ends.at(-1) + message.length);
+  };
+
+  get length() {
+    return this.#ends.length - 1;
+  }
+
+  at = (index) => this.#bytes.slice(this.#ends[index], this.#ends[index + 1]);
+  meanSizeFrom = (first) => (this.#ends.at(-1) - this.#ends[first]) / (this.length - first);
+}
 
 /** Makes an edit for each item, and then gives another replica the message of each. */
 function exchange(open, { prepare = () => {}, items, make, check }) {
-  const messages = [];
-  const local = open({ emit: (message) => messages.push(message) });
-  const remote = open({});
+  const messages = new Messages();
+  const local = open({ emit: messages.add });
   prepare(local);
-  for (const message of messages.splice(0)) remote.receive(message);
-  const localMs = timeEach(items, (item) => make(local, item));
-  const remoteMs = localMs < Infinity ? timeEach(messages, remote.receive) : Infinity;
+  const first = messages.length;
+  const localMs = timeEach(items.length, (at) => make(local, items[at]));
   if (localMs < Infinity) check(local);
+  local.free?.();
+
+  const remote = open({});
+  const receive = (at) => remote.receive(messages.at(at));
+  const canGoOn = localMs < Infinity && timeEach(first, receive) < Infinity;
+  const remoteMs = canGoOn ? timeEach(items.length, (at) => receive(first + at)) : Infinity;
   if (remoteMs < Infinity) check(remote);
-  for (const replica of [local, remote]) replica.free?.();
-  return { localMs, remoteMs, messageBytes: meanSize(messages) };
+  remote.free?.();
+  return { localMs, remoteMs, messageBytes: messages.meanSizeFrom(first) };
 }
 
 function start({ library, file }, holds) {
@@ -57,7 +75,7 @@ const savedSize = (saved) => Math.min(saved.length, gzipSync(saved).length);
 
 function timeLoads(open, saved, trace) {
   const times = [];
-  for (const began = cpuNow(); times.length < 21 && cpuNow() - began < longestRuns / 2; ) {
+  for (const began = cpuNow(); times.length < 21 && cpuNow() - began < longestRuns / 2;) {
     let replica, text;
     times.push(
       cpuTimeOf(() => {
@@ -104,18 +122,22 @@ await runNamed({
 
   concurrent_trace(options) {
     const [open, trace] = start(options, 'text');
-    const messages = [];
-    const writers = [0, 1].map(() => open({ emit: (message) => messages.push(message) }));
+    const messages = new Messages();
+    const writers = [0, 1].map(() => open({ emit: messages.add }));
     for (const { agent, receive, patches } of trace.txns) {
-      for (const index of receive) writers[agent].receive(messages[index]);
+      for (const index of receive) writers[agent].receive(messages.at(index));
       writers[agent].type(patches);
     }
     return repeat(options.runs, () => {
       const remote = open({});
-      const remoteMs = timeEach(messages, remote.receive);
+      const remoteMs = timeEach(messages.length, (at) => remote.receive(messages.at(at)));
       // Engines order concurrent inserts at one place differently, but must keep them all.
       assert.equal(remote.text().length, trace.endContent.length);
-      return { remoteMs, messageBytes: meanSize(messages), savedBytes: savedSize(remote.save()) };
+      return {
+        remoteMs,
+        messageBytes: messages.meanSizeFrom(0),
+        savedBytes: savedSize(remote.save()),
+      };
     });
   },
 });

@@ -19,7 +19,8 @@ function Yjs({ emit, saved }) {
   if (emit) document.on('update', (update, origin) => origin === 'remote' || emit(update));
   return {
     type: (patches) => document.transact(() => splice(text, patches)),
-    add: (id, fields) => document.transact(() => records.set(id, new Y.Map(Object.entries(fields)))),
+    add: (id, fields) =>
+      document.transact(() => records.set(id, new Y.Map(Object.entries(fields)))),
     move: (id, x, y) =>
       document.transact(() => {
         const record = records.get(id);

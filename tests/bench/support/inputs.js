@@ -78,6 +78,9 @@ export const traceFile = (name, repeats = 1) =>
     const { endContent, txns } = JSON.parse(gunzipSync(readFileSync(source)));
     if ('agent' in txns[0]) addDeliveries(txns);
     const lean = txns.map(({ patches, agent, receive }) => ({ patches, agent, receive }));
-    const trace = { endContent: endContent.repeat(repeats), txns: Array(repeats).fill(lean).flat() };
+    const trace = {
+      endContent: endContent.repeat(repeats),
+      txns: Array(repeats).fill(lean).flat(),
+    };
     writeFileSync(path, JSON.stringify(trace));
   });
