@@ -28,6 +28,8 @@ void check_json(std::string_view text) {
 
 void check_message_pack(std::string_view bytes) {
   const Result<Value> value = attempt([&] { return unpack(bytes); });
+  const Result<Value> skipped = attempt([&] { return PackReader(bytes).skip_canonical("id"); });
+  require(skipped.has_value() == (value && pack(*value) == bytes), "canonical form was misjudged");
   if (!is_accepted(value)) return;
   require(unpack(pack(*value)) == *value, "a value changed as MessagePack");
   require(parse_json(to_json(*value)).value() == *value, "a value changed as JSON");

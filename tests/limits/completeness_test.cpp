@@ -1,8 +1,8 @@
 #include <regex>
 #include <set>
 
-#include "tests/support/catch.hpp"
 #include "tests/cli/support/program.hpp"
+#include "tests/support/catch.hpp"
 
 namespace ferry::test {
 namespace {

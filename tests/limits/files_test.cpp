@@ -53,10 +53,11 @@ TEST_CASE("a record in a file", "[record_bytes]") {
 
 TEST_CASE("a line of rpc") {
   const TempFolder folder;
-  const std::string line = fmt::format("{:{}}", "[]", cli::rpc::longest_line + 1);
+  const std::string part(cli::rpc::longest_line / 128, ' ');
   const WithinASecond budget;
   RpcProcess rpc(folder.path());
-  const Value error = rpc.exchange(line)["error"];
+  for (int count = 0; count < 128; ++count) rpc.write(part);
+  const Value error = rpc.exchange("1")["error"];
   CHECK(error["data"]["code"] == "too_large");
   CHECK_THAT(error["message"].as_string(), Catch::Matchers::Contains("longer than the limit"));
   CHECK(rpc.call("list") == Array());
