@@ -1,6 +1,7 @@
 """Runs each linter on its kind of file. Usage: lint.py BUILD_FOLDER [FILE...]"""
 
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -38,6 +39,17 @@ def passes(command: list[str], files: list[Path]) -> bool:
     return subprocess.run(command + names, cwd=ROOT).returncode == 0
 
 
+def cited_tests_exist(page: Path) -> bool:
+    """The page gives a test's name in curly quotes."""
+    tests = "".join(file.read_text() for file in (ROOT / "tests").rglob("*_test.cpp"))
+    joined = re.sub(r'"\s+"', "", tests)
+    names = re.findall("“(.+?)”", page.read_text())
+    missing = [name for name in names if f'"{name}"' not in joined]
+    for name in missing:
+        print(f"{page.name}: there is no test “{name}”", file=sys.stderr)
+    return not missing
+
+
 def main(build_folder: str, *names: str) -> int:
     files: list[Path] = []
     for path in [Path(name).resolve() for name in names] or [ROOT]:
@@ -60,6 +72,7 @@ def main(build_folder: str, *names: str) -> int:
         passes(["prettier", "--check", "--log-level=warn"], web),
         passes(["eslint", "--max-warnings=0"], web),
         *(passes(["tsc", "--project"], [project]) for project in projects),
+        *(cited_tests_exist(file) for file in files if file.name == "reliability.md"),
         ClangTidy(ROOT, Path(build_folder)).passes(cpp),
     ]
     print("Lint passed." if all(outcomes) else "Lint failed.")
