@@ -143,6 +143,12 @@ News DeviceRecords::in_one_pass(const Interest& interest, Work work, bool can_fa
 News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> pushes,
                             const Interest& interest) {
   const auto take_all = [&](RebasePass& pass, News& news) {
+    if (snapshot != nullptr && is_first(*snapshot)) {
+      // Once it is in, nothing shows that these records were not there before.
+      for (const PushPtr& push : pushes) {
+        for (const RecordOp& op : push->request.diff) pass.touch(op.id, true);
+      }
+    }
     if (snapshot != nullptr) install(*snapshot, pass, news);
     VectorClock heads = pending_.heads();
     for (const PushPtr& push : pushes) {

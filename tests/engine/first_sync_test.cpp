@@ -35,6 +35,23 @@ TEST_CASE(
   CHECK(device.status().value().confirmed == room.status().value().confirmed);
 }
 
+TEST_CASE("a first saved state is one change, in which a record that its pushes edit is added") {
+  Hosting hosting;
+  Document source = new_document();
+  for (int number = 0; number < 2; ++number) put(source, shape(number));
+  hosting.sync(source);
+  source.disconnect().value();
+  const Value moved = {{"id", "shape:0000"}, {"x", 9}};
+  put(source, moved);
+  source.transact([](Transaction& tx) { tx.remove("shape:0001"); }).value();
+
+  Document device = new_document();
+  Inbox<Change> changes;
+  const Subscription listening = device.on_change(changes.listener());
+  device.load(source.save().value()).value();
+  CHECK(changes.next().records == RecordsDiff{.added = {{"shape:0000", moved}}});
+}
+
 TEST_CASE("edits that are made all through a first sync are all kept") {
   Hosting hosting;
   Room room = hosting.server.room("site").value();
