@@ -4,10 +4,10 @@
 #include <simdjson.h>
 
 #include <ferry/json.hpp>
-#include <ferry/limits.hpp>
 
 #include "core/failure.hpp"
 #include "core/json_habits.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 
 namespace ferry {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/message_pack.hpp"
 #include "core/utf8.hpp"
 

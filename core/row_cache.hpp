@@ -5,8 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "core/tables.hpp"
 
 namespace ferry {

@@ -10,6 +10,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/limits.hpp"
+
 namespace ferry {
 
 struct Row {

@@ -1,6 +1,7 @@
 #include "crdt/early_messages.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/row_key.hpp"
 
 namespace ferry::crdt {

@@ -1,10 +1,9 @@
 #include "crdt/envelope.hpp"
 
-#include <ferry/limits.hpp>
-
 #include "core/compression.hpp"
 #include "core/failure.hpp"
 #include "core/hash.hpp"
+#include "core/limits.hpp"
 #include "core/record.hpp"
 
 namespace ferry::crdt {

@@ -1,5 +1,7 @@
 #include "crdt/feed.hpp"
 
+#include "core/limits.hpp"
+
 namespace ferry::crdt {
 
 void Feed::start_from(const VectorClock& clock) {

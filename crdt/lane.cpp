@@ -1,6 +1,7 @@
 #include "crdt/lane.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "crdt/envelope.hpp"
 
 namespace ferry::crdt {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/limits.hpp"
 #include "core/tables.hpp"
 #include "crdt/early_messages.hpp"
 #include "crdt/update_log.hpp"

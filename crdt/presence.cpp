@@ -4,6 +4,8 @@
 
 #include <ferry/record.hpp>
 
+#include "core/limits.hpp"
+
 namespace ferry::crdt {
 namespace {
 

@@ -2,6 +2,7 @@
 
 #include "core/compression.hpp"
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/record.hpp"
 
 namespace ferry::engine {

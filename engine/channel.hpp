@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/limits.hpp"
 #include "engine/messages.hpp"
 
 namespace ferry::engine {

@@ -6,9 +6,8 @@
 #include <thread>
 #include <vector>
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::engine {
 

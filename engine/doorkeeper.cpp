@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 #include "engine/runtime.hpp"
 

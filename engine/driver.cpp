@@ -1,5 +1,7 @@
 #include "engine/driver.hpp"
 
+#include "core/limits.hpp"
+
 namespace ferry::engine {
 namespace {
 

@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/record.hpp"
 
 namespace ferry::engine {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "engine/peer_links.hpp"
 #include "net/mdns/discovery.hpp"
 #include "net/service_name.hpp"

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include <ferry/limits.hpp>
+#include "core/limits.hpp"
 
 namespace ferry::engine {
 namespace {

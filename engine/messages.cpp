@@ -1,6 +1,7 @@
 #include "engine/messages.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 #include "crdt/bytes.hpp"
 #include "crdt/envelope.hpp"

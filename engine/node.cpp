@@ -1,6 +1,7 @@
 #include "engine/node.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "rebase/records_diff.hpp"
 
 namespace ferry::engine {

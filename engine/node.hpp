@@ -7,6 +7,7 @@
 #include <ferry/access.hpp>
 #include <ferry/events.hpp>
 
+#include "core/limits.hpp"
 #include "core/tables.hpp"
 #include "crdt/feed.hpp"
 #include "engine/draft.hpp"

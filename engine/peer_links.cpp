@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::engine {
 namespace {

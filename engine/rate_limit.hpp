@@ -4,9 +4,8 @@
 #include <chrono>
 #include <cstddef>
 
-#include <ferry/limits.hpp>
-
 #include "core/ids.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::engine {
 

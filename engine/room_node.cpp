@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/record.hpp"
 #include "engine/room_name.hpp"
 #include "engine/transaction_state.hpp"

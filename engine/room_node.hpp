@@ -3,6 +3,7 @@
 #include <ferry/events.hpp>
 #include <ferry/server.hpp>
 
+#include "core/limits.hpp"
 #include "engine/node.hpp"
 #include "engine/tldraw/web_clients.hpp"
 #include "rebase/linear/room_lane.hpp"

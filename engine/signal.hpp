@@ -5,6 +5,7 @@
 #include <mutex>
 #include <vector>
 
+#include "core/limits.hpp"
 #include "engine/event_bytes.hpp"
 #include "engine/listener_slot.hpp"
 #include "engine/runtime.hpp"

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 #include "engine/device_node.hpp"
 #include "rebase/schema/stored_schema.hpp"

@@ -3,6 +3,8 @@
 #include <chrono>
 #include <utility>
 
+#include "core/limits.hpp"
+
 namespace ferry::engine {
 namespace {
 

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/limits.hpp"
+
 namespace ferry::engine {
 
 WebWire::WebWire(std::unique_ptr<net::TextConnection> connection, Traffic& traffic, Events events)

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "core/limits.hpp"
 #include "engine/wire.hpp"
 #include "net/connection.hpp"
 

@@ -1,6 +1,7 @@
 #include "engine/wire.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::engine {
 namespace {

@@ -6,6 +6,7 @@
 
 #include <ferry/status.hpp>
 
+#include "core/limits.hpp"
 #include "engine/channel.hpp"
 #include "net/connection.hpp"
 

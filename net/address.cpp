@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 
 namespace ferry::net {

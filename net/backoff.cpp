@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/limits.hpp"
+
 namespace ferry::net {
 
 using std::chrono::microseconds;

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <random>
 
-#include <ferry/limits.hpp>
+#include "core/limits.hpp"
 
 namespace ferry::net {
 

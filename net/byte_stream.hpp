@@ -8,6 +8,7 @@
 
 #include <ferry/result.hpp>
 
+#include "core/limits.hpp"
 #include "net/loop.hpp"
 
 namespace ferry::net {

@@ -6,8 +6,9 @@
 #include <string>
 #include <string_view>
 
-#include <ferry/limits.hpp>
 #include <ferry/result.hpp>
+
+#include "core/limits.hpp"
 
 namespace ferry::net {
 

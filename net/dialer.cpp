@@ -7,6 +7,7 @@
 #include "net/backoff.hpp"
 #include "net/tcp.hpp"
 
+#include "core/limits.hpp"
 #include "net/web_socket_connection.hpp"
 
 namespace ferry::net {

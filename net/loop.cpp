@@ -4,9 +4,8 @@
 #include <condition_variable>
 #include <optional>
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "net/lifeline.hpp"
 #include "net/loop_state.hpp"
 

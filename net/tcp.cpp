@@ -7,9 +7,8 @@
 
 #include <boost/asio/ip/v6_only.hpp>
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "net/lifeline.hpp"
 #include "net/loop_state.hpp"
 #include "net/tcp_stream.hpp"

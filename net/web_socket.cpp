@@ -8,8 +8,7 @@
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/websocket/stream.hpp>
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 #include "net/beast_stream.hpp"
 

@@ -6,9 +6,8 @@
 #include <algorithm>
 #include <cerrno>
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "persist/file.hpp"
 
 namespace ferry::persist {

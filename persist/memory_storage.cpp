@@ -1,6 +1,6 @@
 #include "persist/memory_storage.hpp"
 
-#include <ferry/limits.hpp>
+#include "core/limits.hpp"
 
 namespace ferry::persist {
 

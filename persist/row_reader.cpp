@@ -1,7 +1,6 @@
 #include "persist/row_reader.hpp"
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "persist/stored_rows.hpp"
 
 namespace ferry::persist {

@@ -1,8 +1,7 @@
 #include "persist/store_image.hpp"
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "persist/stored_rows.hpp"
 
 namespace ferry::persist {

@@ -5,6 +5,7 @@
 #include <ferry/tldraw.hpp>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/record.hpp"
 #include "core/utf8.hpp"
 #include "rebase/records_diff.hpp"

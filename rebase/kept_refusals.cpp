@@ -1,6 +1,7 @@
 #include "rebase/kept_refusals.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "rebase/diff_json.hpp"
 #include "rebase/ruling.hpp"
 

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "core/record.hpp"
 #include "core/utf8.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ferry/limits.hpp>
+#include "core/limits.hpp"
 
 namespace ferry::rebase {
 

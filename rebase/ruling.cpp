@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/limits.hpp"
 #include "rebase/diff_codec.hpp"
 
 namespace ferry::rebase {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <ranges>
 
+#include "core/limits.hpp"
+
 namespace ferry::rebase {
 
 bool TermHistory::contains(Position position, Clock end) const {

@@ -2,8 +2,7 @@
 
 #include <utility>
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "engine/tldraw/replies.hpp"
 
 namespace ferry::tldraw {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/ids.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::tldraw {
 

@@ -4,9 +4,8 @@
 #include <limits>
 #include <utility>
 
-#include <ferry/limits.hpp>
-
 #include "core/hash.hpp"
+#include "core/limits.hpp"
 #include "core/record.hpp"
 #include "core/row_key.hpp"
 #include "core/utf8.hpp"

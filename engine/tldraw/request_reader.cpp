@@ -4,8 +4,8 @@
 #include <utility>
 
 #include <ferry/json.hpp>
-#include <ferry/limits.hpp>
 
+#include "core/limits.hpp"
 #include "engine/tldraw/rejection.hpp"
 
 namespace ferry::tldraw {

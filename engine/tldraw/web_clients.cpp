@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include <ferry/limits.hpp>
 #include <ferry/tldraw.hpp>
 
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 #include "engine/tldraw/board.hpp"
 #include "engine/tldraw/handshake.hpp"

@@ -8,9 +8,8 @@
 #include <tuple>
 #include <utility>
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "net/address.hpp"
 #include "net/mdns/responder.hpp"
 

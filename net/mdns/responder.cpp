@@ -7,9 +7,8 @@
 #include <cstdint>
 #include <new>
 
-#include <ferry/limits.hpp>
-
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::net::mdns {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "core/failure.hpp"
 #include "core/hash.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 
 namespace ferry::linear {

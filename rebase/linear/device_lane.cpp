@@ -5,6 +5,7 @@
 #include <ferry/record.hpp>
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 #include "rebase/linear/refused_edit.hpp"
 

@@ -1,5 +1,7 @@
 #include "rebase/linear/messages.hpp"
 
+#include "core/limits.hpp"
+
 namespace ferry::linear {
 namespace {
 

@@ -7,6 +7,7 @@
 
 #include <ferry/ferry.hpp>
 
+#include "core/limits.hpp"
 #include "tests/simulation/network.hpp"
 #include "tests/support/temp_folder.hpp"
 

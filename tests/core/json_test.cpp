@@ -1,7 +1,6 @@
 #include <ferry/json.hpp>
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {

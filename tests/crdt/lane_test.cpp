@@ -1,3 +1,4 @@
+#include "core/limits.hpp"
 #include "crdt/feed.hpp"
 #include "tests/crdt/replica.hpp"
 #include "tests/support/checks.hpp"

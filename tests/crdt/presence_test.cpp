@@ -1,5 +1,6 @@
 #include "crdt/presence.hpp"
 
+#include "core/limits.hpp"
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {

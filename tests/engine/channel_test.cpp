@@ -1,6 +1,7 @@
 #include "engine/channel.hpp"
 
 #include "core/compression.hpp"
+#include "core/limits.hpp"
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {

@@ -1,5 +1,6 @@
 // Faults that users of other sync engines have met. docs/reliability.md lists them all.
 
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 #include "crdt/envelope.hpp"
 #include "rebase/diff_codec.hpp"

@@ -1,5 +1,6 @@
 #include <fstream>
 
+#include "core/limits.hpp"
 #include "engine/device_node.hpp"
 #include "persist/memory_storage.hpp"
 #include "tests/engine/fixtures.hpp"

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/limits.hpp"
 #include "engine/lan_plan.hpp"
 #include "tests/simulation/dice.hpp"
 #include "tests/support/checks.hpp"

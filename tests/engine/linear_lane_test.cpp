@@ -1,3 +1,4 @@
+#include "core/limits.hpp"
 #include "tests/engine/stage.hpp"
 #include "tests/simulation/dice.hpp"
 

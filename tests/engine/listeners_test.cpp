@@ -1,6 +1,7 @@
 #include <future>
 #include <latch>
 
+#include "core/limits.hpp"
 #include "tests/engine/fixtures.hpp"
 
 namespace ferry::test {

@@ -1,3 +1,4 @@
+#include "core/limits.hpp"
 #include "tests/engine/stage.hpp"
 
 namespace ferry::test {

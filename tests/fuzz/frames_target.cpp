@@ -1,6 +1,7 @@
 // Frames and their chunks, and every kind of message, with no node behind them.
 
 #include "core/compression.hpp"
+#include "core/limits.hpp"
 #include "tests/fuzz/scene.hpp"
 #include "tests/fuzz/target.hpp"
 

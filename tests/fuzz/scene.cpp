@@ -1,5 +1,6 @@
 #include "tests/fuzz/scene.hpp"
 
+#include "core/limits.hpp"
 #include "tests/fuzz/target.hpp"
 #include "tests/simulation/random_edits.hpp"
 #include "tests/simulation/shared_edits.hpp"

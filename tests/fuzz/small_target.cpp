@@ -6,6 +6,7 @@
 #include <ferry/token.hpp>
 
 #include "cli/base64.hpp"
+#include "core/limits.hpp"
 #include "net/address.hpp"
 #include "net/http.hpp"
 #include "net/mdns/packet_filter.hpp"

@@ -2,6 +2,7 @@
 
 #include <ferry/json.hpp>
 
+#include "core/limits.hpp"
 #include "tests/fuzz/scene.hpp"
 #include "tests/fuzz/target.hpp"
 

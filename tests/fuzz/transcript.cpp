@@ -1,6 +1,7 @@
 #include "tests/fuzz/transcript.hpp"
 
 #include "core/hash.hpp"
+#include "core/limits.hpp"
 #include "crdt/envelope.hpp"
 #include "tests/fuzz/target.hpp"
 

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/limits.hpp"
 #include "tests/engine/fixtures.hpp"
 #include "tests/lan/testbed.hpp"
 

@@ -40,8 +40,9 @@ TEST_CASE("each limit is the tag of a test here, or is listed as no limit on an 
 
   // Times are left out, since an input has none.
   const std::regex limit(R"(constexpr (?!std::chrono)\S+ (\w+))");
-  CHECK(find_all(read_file(source / "core/include/ferry/limits.hpp"), limit) ==
-        find_all(tags, std::regex(R"((\w+))")));
+  const std::string limits =
+      read_file(source / "core/include/ferry/limits.hpp") + read_file(source / "core/limits.hpp");
+  CHECK(find_all(limits, limit) == find_all(tags, std::regex(R"((\w+))")));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <ferry/token.hpp>
 
+#include "core/limits.hpp"
 #include "core/message_pack.hpp"
 #include "core/row_key.hpp"
 #include "crdt/message.hpp"

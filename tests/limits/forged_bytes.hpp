@@ -3,6 +3,7 @@
 #include <string>
 
 #include "core/compression.hpp"
+#include "core/limits.hpp"
 #include "crdt/bytes.hpp"
 #include "engine/channel.hpp"
 

@@ -1,6 +1,7 @@
 // What another device gives to a document: frames over the app's transport, and saved states.
 
 #include "core/hash.hpp"
+#include "core/limits.hpp"
 #include "crdt/envelope.hpp"
 #include "rebase/ruling.hpp"
 #include "tests/engine/fixtures.hpp"

@@ -1,5 +1,6 @@
 // What comes to a server over a socket.
 
+#include "core/limits.hpp"
 #include "core/row_key.hpp"
 #include "tests/access/doors.hpp"
 #include "tests/limits/budget.hpp"

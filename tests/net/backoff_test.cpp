@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "core/limits.hpp"
 #include "tests/support/catch.hpp"
 
 namespace ferry::test {

@@ -4,8 +4,7 @@
 #include <sys/resource.h>
 #include <sys/socket.h>
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "tests/net/loopback.hpp"
 #include "tests/support/checks.hpp"
 

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "core/hash.hpp"
+#include "core/limits.hpp"
 #include "persist/lmdb_environment.hpp"
 #include "tests/persist/rows.hpp"
 #include "tests/support/checks.hpp"

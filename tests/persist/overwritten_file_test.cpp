@@ -4,6 +4,7 @@
 #include <random>
 #include <sstream>
 
+#include "core/limits.hpp"
 #include "core/staged_rows.hpp"
 #include "persist/held_image.hpp"
 #include "persist/lmdb_storage.hpp"

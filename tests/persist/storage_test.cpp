@@ -3,6 +3,7 @@
 #include <atomic>
 #include <thread>
 
+#include "core/limits.hpp"
 #include "persist/lmdb_storage.hpp"
 #include "persist/memory_storage.hpp"
 #include "tests/persist/rows.hpp"

@@ -1,7 +1,6 @@
 #include <csignal>
 
-#include <ferry/limits.hpp>
-
+#include "core/limits.hpp"
 #include "tests/process/support/gauges.hpp"
 #include "tests/process/support/noise.hpp"
 #include "tests/process/support/reserved_port.hpp"

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "core/hash.hpp"
+#include "core/limits.hpp"
 #include "core/utf8.hpp"
 
 namespace ferry::simulation {

@@ -1,6 +1,7 @@
 #include "tests/simulation/mixed_versions.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::simulation {
 namespace {

@@ -1,6 +1,7 @@
 #include "tests/simulation/network.hpp"
 
 #include "core/failure.hpp"
+#include "core/limits.hpp"
 
 namespace ferry::simulation {
 

@@ -5,6 +5,7 @@
 
 #include <ferry/tldraw.hpp>
 
+#include "core/limits.hpp"
 #include "engine/store_check.hpp"
 #include "tests/simulation/random_edits.hpp"
 

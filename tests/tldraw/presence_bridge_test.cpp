@@ -1,3 +1,4 @@
+#include "core/limits.hpp"
 #include "engine/tldraw/presence_record.hpp"
 #include "tests/tldraw/web_stage.hpp"
 

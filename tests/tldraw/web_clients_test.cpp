@@ -1,5 +1,6 @@
 #include <ferry/tldraw.hpp>
 
+#include "core/limits.hpp"
 #include "tests/tldraw/web_stage.hpp"
 
 namespace ferry::test {

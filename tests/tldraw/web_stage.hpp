@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "core/limits.hpp"
 #include "tests/engine/stage.hpp"
 
 namespace ferry::test {
