@@ -55,10 +55,6 @@ std::size_t valid_utf8_prefix(std::string_view text) {
   return prefix_of(text, [](std::uint32_t) { return true; });
 }
 
-std::size_t count_code_points(std::string_view text) {
-  return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, is_continuation));
-}
-
 std::string_view without_byte_order_mark(std::string_view text) {
   constexpr std::string_view mark = "\xEF\xBB\xBF";
   return text.starts_with(mark) ? text.substr(mark.size()) : text;
@@ -100,8 +96,6 @@ std::string counted(std::uint64_t count, std::string_view noun) {
   if (count == 1) return fmt::format("1 {}", noun);
   return fmt::format("{} {}{}", count, noun, noun.ends_with("sh") ? "es" : "s");
 }
-
-std::string hex_digits(std::uint64_t number) { return fmt::format("{:016x}", number); }
 
 std::string byte_size(std::uint64_t bytes) {
   if (bytes < limits::kib) return fmt::format("{} B", bytes);

@@ -10,9 +10,6 @@ namespace ferry::cli {
 /// The length in bytes of the longest start of `text` that is valid UTF-8.
 std::size_t valid_utf8_prefix(std::string_view text);
 
-/// The length of valid UTF-8 in code points.
-std::size_t count_code_points(std::string_view text);
-
 std::string_view without_byte_order_mark(std::string_view text);
 
 /// Whether it holds nothing but JSON's white space.
@@ -30,9 +27,6 @@ std::string in_quotes(std::string_view text);
 
 /// "1 record", "2 records", "2 pushes".
 std::string counted(std::uint64_t count, std::string_view noun);
-
-/// All 16 of them. Most JSON readers round a number of 64 bits, so one goes as text.
-std::string hex_digits(std::uint64_t number);
 
 /// "512 B", "1.5 MiB".
 std::string byte_size(std::uint64_t bytes);

@@ -3,17 +3,24 @@
 # checkout's path into them, which defeats ccache.
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
+# The simulator's mutants each replace the object file of one of these. The list is the same with no
+# tests, so that such a build finds the same batches in ccache.
+set(ferry_lone_sources
+  core/tables.cpp crdt/feed.cpp engine/device_links.cpp engine/node.cpp rebase/confirmed_state.cpp
+  rebase/linear/room_lane.cpp rebase/room_records.cpp rebase/schema/checked_schema.cpp
+  rebase/term_history.cpp tests/simulation/host.cpp)
+list(TRANSFORM ferry_lone_sources PREPEND ${PROJECT_SOURCE_DIR}/)
+
 function(ferry_join_sources target)
   get_target_property(sources ${target} SOURCES)
   get_target_property(folder ${target} SOURCE_DIR)
   get_target_property(output ${target} BINARY_DIR)
-  get_property(lone_sources GLOBAL PROPERTY FERRY_LONE_SOURCES)
   set(joinable)
   foreach(source IN LISTS sources)
     set(path ${folder}/${source})
     get_property(definitions SOURCE ${path} TARGET_DIRECTORY ${target} PROPERTY COMPILE_DEFINITIONS)
     get_property(options SOURCE ${path} TARGET_DIRECTORY ${target} PROPERTY COMPILE_OPTIONS)
-    if(EXISTS ${path} AND NOT definitions AND NOT options AND NOT path IN_LIST lone_sources)
+    if(EXISTS ${path} AND NOT definitions AND NOT options AND NOT path IN_LIST ferry_lone_sources)
       list(APPEND joinable ${source})
     endif()
   endforeach()

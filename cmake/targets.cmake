@@ -33,6 +33,10 @@ function(ferry_add_layer name)
   add_library(ferry_${name} STATIC ${layer_SOURCES})
   ferry_compile_options(ferry_${name})
   target_compile_options(ferry_${name} PRIVATE ${ferry_fuzzer_feedback})
+  # Even the static library may end up inside a shared one, as it does on Android.
+  set_target_properties(ferry_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(ferry_${name} PRIVATE
+    $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition> -ffunction-sections -fdata-sections)
   ferry_expose_folder(ferry_${name} PUBLIC ${name})
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
     target_include_directories(ferry_${name} PUBLIC include)

@@ -10,21 +10,13 @@ ferry_add_layer(engine
     tldraw/presence_record.cpp tldraw/rejection.cpp tldraw/replies.cpp tldraw/request_reader.cpp
     tldraw/web_clients.cpp
     # What runs them on threads, sockets and disks.
-    app_link.cpp dispatcher.cpp document_core.cpp doorkeeper.cpp driver.cpp event_bytes.cpp
-    hosted_room.cpp lan.cpp peer_links.cpp room_clients.cpp room_link.cpp runtime.cpp
+    app_link.cpp dispatcher.cpp document_core.cpp document_links.cpp doorkeeper.cpp driver.cpp
+    event_bytes.cpp hosted_room.cpp lan.cpp peer_links.cpp record_watchers.cpp room_clients.cpp
+    room_link.cpp runtime.cpp
     server_core.cpp server_metrics.cpp web_driver.cpp web_entrance.cpp web_wire.cpp wire.cpp
     # The public classes.
-    access.cpp document.cpp linear_text.cpp server.cpp shared_values.cpp status.cpp store.cpp
-    transaction.cpp version.cpp
+    access.cpp document.cpp linear_text.cpp server.cpp shared_runtime.cpp shared_values.cpp
+    status.cpp store.cpp transaction.cpp version.cpp
   USES core crdt rebase persist net
   LIBRARIES OpenSSL::Crypto Threads::Threads)
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS FERRY_VERSION="${PROJECT_VERSION}")
-
-# What apps link to: all of the code, and only the public headers.
-add_library(ferry INTERFACE)
-add_library(ferry::ferry ALIAS ferry)
-target_compile_features(ferry INTERFACE cxx_std_20)
-target_include_directories(ferry INTERFACE
-  ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/crdt/include
-  ${PROJECT_SOURCE_DIR}/rebase/include ${PROJECT_SOURCE_DIR}/net/include include)
-target_link_libraries(ferry INTERFACE tl::expected $<LINK_ONLY:ferry_engine>)

@@ -23,16 +23,16 @@ constexpr std::chrono::milliseconds rest_after_burst{1};
 /// Shared with the thread and with the executor's tasks, either of which may outlive the document.
 class Dispatcher::Queue : public std::enable_shared_from_this<Queue> {
  public:
-  explicit Queue(Executor executor) : executor_(std::move(executor)) {}
+  Queue(std::shared_ptr<platform::Worker> worker, Executor executor)
+      : worker_(std::move(worker)), executor_(std::move(executor)) {}
 
   Ticket post(std::function<void()> task) {
     const std::scoped_lock lock(mutex_);
-    if (is_stopping_) return Ticket{last_ticket_.load()};
-    if (!thread_.joinable()) thread_ = std::thread([self = shared_from_this()] { self->run(); });
+    if (!worker_) return Ticket{last_ticket_.load()};
+    if (!is_busy_) look_again_at({});
     tasks_.push_back(std::move(task));
     ++unfinished_;
     ++gathered_;
-    if (!is_draining_ && !is_resting_) wake_.notify_one();
     return Ticket{++last_ticket_};
   }
 
@@ -45,43 +45,42 @@ class Dispatcher::Queue : public std::enable_shared_from_this<Queue> {
   std::size_t unfinished() const { return unfinished_; }
 
   void stop() {
+    std::shared_ptr<platform::Worker> worker;  // If it ends here, it does so with no lock held.
     std::unique_lock lock(mutex_);
-    is_stopping_ = true;
-    std::thread thread = std::move(thread_);
-    lock.unlock();
-    wake_.notify_one();
-    if (thread.get_id() == std::this_thread::get_id()) {
-      thread.detach();
-    } else if (thread.joinable()) {
-      thread.join();
-    }
+    worker = std::move(worker_);
+    if (worker && !worker->is_current_thread())
+      left_worker_.wait(lock, [this] { return on_worker_ == 0; });
   }
 
  private:
-  void run() {
+  /// The lock is held.
+  void look_again_at(std::chrono::steady_clock::time_point time) {
+    worker_->post([self = shared_from_this(), time] {
+      std::this_thread::sleep_until(time);
+      self->hand_over();
+    });
+    is_busy_ = true;
+    ++on_worker_;
+  }
+
+  void hand_over() {
     std::unique_lock lock(mutex_);
-    while (true) {
-      wake_.wait(lock, [this] { return is_stopping_ || has_work(); });
-      if (!has_work()) return;
-      is_draining_ = true;
+    is_busy_ = !tasks_.empty();
+    if (is_busy_) {
       lock.unlock();
       // If the executor will not take the task, running it here beats losing the events.
       const auto task = [self = shared_from_this()] { self->drain(); };
       if (!executor_ || !attempt([&] { executor_(task); })) task();
       lock.lock();
-      is_resting_ = gathered_.exchange(0) >= burst_events;
-      if (is_resting_) wake_.wait_for(lock, rest_after_burst, [this] { return is_stopping_; });
-      is_resting_ = false;
     }
+    if (--on_worker_ == 0) left_worker_.notify_all();
   }
 
-  bool has_work() const { return !is_draining_ && !tasks_.empty(); }
-
-  // One batch at a time, so that the app's thread gets a turn. At the end nobody is left to hand
+  // One batch at a time, so that others get a turn on the thread. At the end nobody is left to hand
   // over another, so it goes on.
   void drain() {
     std::unique_lock lock(mutex_);
-    for (bool is_first = true; is_first || (is_stopping_ && !tasks_.empty()); is_first = false) {
+    do {
       auto batch = std::exchange(tasks_, {});
       lock.unlock();
       for (auto& task : batch) {
@@ -89,25 +88,30 @@ class Dispatcher::Queue : public std::enable_shared_from_this<Queue> {
         --unfinished_;
       }
       lock.lock();
+    } while (!worker_ && !tasks_.empty());
+    is_busy_ = false;
+    if (!worker_) return;
+    if (gathered_.exchange(0) >= burst_events) {
+      look_again_at(std::chrono::steady_clock::now() + rest_after_burst);
+    } else if (!tasks_.empty()) {
+      look_again_at({});
     }
-    is_draining_ = false;
-    wake_.notify_one();
   }
 
+  std::shared_ptr<platform::Worker> worker_;  ///< Null once it has stopped.
   Executor executor_;
   std::mutex mutex_;
-  std::condition_variable wake_;
+  std::condition_variable left_worker_;
   std::vector<std::function<void()>> tasks_;
   std::atomic<std::size_t> unfinished_ = 0;
   std::atomic<std::size_t> gathered_ = 0;
   std::atomic<std::uint64_t> last_ticket_ = 0;
-  bool is_draining_ = false;
-  bool is_resting_ = false;
-  bool is_stopping_ = false;
-  std::thread thread_;
+  bool is_busy_ = false;  ///< New tasks will be seen to with no further call.
+  int on_worker_ = 0;     ///< Calls of `hand_over` that are queued or running.
 };
 
-Dispatcher::Dispatcher(Executor executor) : queue_(std::make_shared<Queue>(std::move(executor))) {}
+Dispatcher::Dispatcher(std::shared_ptr<platform::Worker> worker, Executor executor)
+    : queue_(std::make_shared<Queue>(std::move(worker), std::move(executor))) {}
 Dispatcher::~Dispatcher() { stop(); }
 
 Dispatcher::Ticket Dispatcher::post(std::function<void()> task) {

@@ -5,6 +5,8 @@
 
 #include <ferry/events.hpp>
 
+#include "platform/worker.hpp"
+
 namespace ferry::engine {
 
 /// Runs the app's listeners one at a time and in order, away from every lock and from the network.
@@ -12,8 +14,8 @@ class Dispatcher {
  public:
   enum class Ticket : std::uint64_t {};
 
-  /// Even the app's executor is called from this one's thread, in case it runs its task at once.
-  explicit Dispatcher(Executor executor);
+  /// Even the app's executor is called from the worker, in case it runs its task at once.
+  Dispatcher(std::shared_ptr<platform::Worker> worker, Executor executor);
   Dispatcher(const Dispatcher&) = delete;
   Dispatcher& operator=(const Dispatcher&) = delete;
   ~Dispatcher();
@@ -24,7 +26,8 @@ class Dispatcher {
   bool add_to(Ticket ticket);
   bool is_overloaded() const;
 
-  /// Runs what is queued, or hands it to the executor, and ends the thread. A task may call it.
+  /// Runs what is queued, or hands it to the executor. Any task of the worker may call it, and
+  /// then it does not wait.
   void stop();
 
  private:

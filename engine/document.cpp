@@ -43,7 +43,9 @@ Document& Document::operator=(Document&& other) noexcept {
   return *this;
 }
 
-Document::~Document() { std::ignore = close(); }
+Document::~Document() {
+  if (core_) std::ignore = call(core_, &Core::abandon);
+}
 
 Result<> Document::close() { return core_ ? call(core_, &Core::close) : Result<>(); }
 
@@ -148,10 +150,19 @@ Result<> Document::wait_for_peers(milliseconds timeout) {
   return call(core_, &Core::wait_for_peers, timeout);
 }
 
+Result<> Document::suspend() { return call(core_, &Core::suspend); }
+Result<> Document::resume() { return call(core_, &Core::resume); }
+Result<> Document::network_changed() { return call(core_, &Core::network_changed); }
+
 Result<Status> Document::status() const { return call(core_, &Core::status); }
 
 Subscription Document::on_change(std::function<void(const Change&)> listener) {
   return core_ ? core_->signals().change.subscribe(std::move(listener)) : Subscription();
+}
+
+Subscription Document::on_change(std::string_view type_or_id,
+                                 std::function<void(const Change&)> listener) {
+  return call(core_, &Core::watch, type_or_id, std::move(listener)).value_or(Subscription());
 }
 
 Subscription Document::on_refusal(std::function<void(const Refusal&)> listener) {

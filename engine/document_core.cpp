@@ -2,9 +2,7 @@
 
 #include "core/record.hpp"
 #include "core/utf8.hpp"
-#include "engine/app_link.hpp"
 #include "engine/public_forms.hpp"
-#include "engine/room_name.hpp"
 #include "engine/transaction_state.hpp"
 
 namespace ferry::engine {
@@ -13,11 +11,6 @@ namespace {
 Dot to_dot(EditId edit) { return {ReplicaId{edit.replica}, Counter{edit.counter}}; }
 
 EditId to_edit_id(Dot dot) { return {raw(dot.replica), raw(dot.counter)}; }
-
-SteadyTime deadline_after(std::chrono::milliseconds timeout) {
-  constexpr std::chrono::milliseconds longest = std::chrono::years(100);  // So as not to overflow.
-  return std::chrono::steady_clock::now() + std::clamp(timeout, {}, longest);
-}
 
 }  // namespace
 
@@ -38,7 +31,8 @@ DocumentCore::Signals::Signals(Runtime& runtime)
 
 DocumentCore::DocumentCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schema,
                            DocumentOptions options)
-    : runtime_(std::move(storage), std::move(options.executor), std::move(options.log)),
+    : runtime_(std::move(storage), std::move(options.executor), std::move(options.log),
+               options.runtime ? options.runtime->threads_ : nullptr),
       node_(runtime_.storage(), replica_proven_by(proof_), std::chrono::steady_clock::now(),
             {.undo_depth = options.undo_depth}),
       driver_(runtime_, gate_, node_, *this),
@@ -75,11 +69,21 @@ void DocumentCore::close() {
     });
     flush_now();
   });
+  std::ignore = attempt([this] { runtime_.loop().run_and_wait([this] { driver_.stop(); }); });
   runtime_.stop_io();
   // These two wait for the app's own code, which may itself be waiting in `close`.
   room_.finish();
   runtime_.dispatcher().stop();
   flushed.value();
+}
+
+void DocumentCore::abandon() {
+  if (runtime_.shares_threads() && Gate::is_any_in_transaction()) {
+    runtime_.dispatcher().post(
+        [self = shared_from_this()] { std::ignore = attempt([&] { self->close(); }); });
+  } else {
+    close();
+  }
 }
 
 /// Lets the app read the node.
@@ -214,110 +218,9 @@ std::vector<Update> DocumentCore::updates_since(const ReplicaCounters& clock) {
   return crdt::updates_since(node_.shared(), theirs);
 }
 
-PeerLink DocumentCore::open_link(Transport transport) {
-  if (!transport.send) fail(ErrorCode::invalid, "the transport has no function to send with");
-  const auto link = std::make_shared<AppLink>(shared_from_this(), runtime_, std::move(transport));
-  change_links([&] {
-    peers_.attach(link->connection(), [link](const Error& why) { link->note_cause(why); });
-  });
-  return PeerLink(link);
-}
-
-void DocumentCore::on_network_thread(const std::function<void()>& work) {
-  gate_.enter().unlock();
-  runtime_.loop().run_and_wait(work);
-}
-
-void DocumentCore::change_links(const std::function<void()>& change) {
-  on_network_thread([&] {
-    const auto held = gate_.enter();
-    change();
-  });
-}
-
-void DocumentCore::connect(std::string_view url, ConnectOptions options) {
-  const net::Url parsed = net::parse_url(url);
-  const auto name = room_name_in(parsed.path);
-  if (!name)
-    fail(ErrorCode::invalid, "a room's address ends in /rooms/NAME, not {}",
-         in_quotes(parsed.path));
-  require_room_name(*name);
-  auto tls = RoomLink::tls_for(parsed, options);
-  change_links([&] {
-    if (const auto same = attempt([&] { require_same_room(node_.room_name(), *name); }); same) {
-      room_.connect(parsed, std::move(tls), std::move(options.token));
-    } else {
-      room_.refuse(same.error());
-    }
-  });
-}
-
-void DocumentCore::disconnect() {
-  change_links([this] { room_.disconnect(); });
-}
-
-std::uint16_t DocumentCore::listen(std::string_view address, const PeerOptions& options) {
-  const net::Address parsed = net::parse_address(address);
-  const net::PeerKey key = net::derive_peer_key(options.key);
-  std::uint16_t port = 0;
-  change_links([&] { port = peers_.listen(parsed, key); });
-  return port;
-}
-
-void DocumentCore::dial(std::string_view address, const PeerOptions& options) {
-  const net::Address parsed = net::parse_address(address);
-  if (parsed.port == 0) fail(ErrorCode::invalid, "port 0 cannot be dialled");
-  const net::PeerKey key = net::derive_peer_key(options.key);
-  change_links([&] { peers_.dial(parsed, key); });
-}
-
-std::uint16_t DocumentCore::join_lan(const LanOptions& options) {
-  std::optional<net::Address> address;
-  if (!options.address.empty()) address = net::parse_address(options.address);
-  if (address && address->host == "localhost") address->host = "127.0.0.1";
-  if (address && !net::is_ip_address(address->host)) {
-    fail(ErrorCode::invalid, "only an IP address can be announced, not {}",
-         in_quotes(address->host));
-  }
-  const net::PeerKey key = net::derive_peer_key(options.key);
-  std::uint16_t port = 0;
-  change_links([&] { port = peers_.join_lan(address, key, options.discovery); });
-  return port;
-}
-
-void DocumentCore::hang_up() {
-  change_links([this] { peers_.hang_up(); });
-}
-
-void DocumentCore::wait_for_room(std::chrono::milliseconds timeout) {
-  auto held = gate_.enter();
-  const std::uint64_t probe = node_.probe(Role::room);
-  driver_.hurry();
-  const bool is_done = gate_.wait_until(held, deadline_after(timeout), [&] {
-    if (room_.state() == RoomState::offline)
-      fail(ErrorCode::network, "the document is not connected to a room");
-    if (room_.state() == RoomState::refused) throw Failure(room_.error().value_or(Error()));
-    if (const auto& error = driver_.storage_error(); error && error->code == ErrorCode::damaged)
-      throw Failure(*error);
-    return node_.is_answered(Role::room, probe) && !node_.needs_repair();
-  });
-  if (!is_done) time_out("the room", room_.error());
-}
-
-void DocumentCore::wait_for_peers(std::chrono::milliseconds timeout) {
-  auto held = gate_.enter();
-  const SteadyTime deadline = deadline_after(timeout);
-  // Twice, so that what one peer sent during the first round trip has reached the others.
-  for (int trip = 0; trip < 2; ++trip) {
-    const std::uint64_t probe = node_.probe(Role::device);
-    driver_.hurry();
-    const bool is_done = gate_.wait_until(held, deadline, [&] {
-      if (!peers_.is_active() && !node_.has_link(Role::device))
-        fail(ErrorCode::network, "the document is neither dialling nor listening");
-      return !peers_.is_starting() && node_.is_answered(Role::device, probe);
-    });
-    if (!is_done) time_out("peers", peers_.error() ? peers_.error() : peers_.lan_error());
-  }
+SteadyTime DocumentCore::deadline_after(std::chrono::milliseconds timeout) {
+  constexpr std::chrono::milliseconds longest = std::chrono::years(100);  // So as not to overflow.
+  return std::chrono::steady_clock::now() + std::clamp(timeout, {}, longest);
 }
 
 void DocumentCore::time_out(std::string_view awaited, const std::optional<Error>& cause) const {
@@ -328,6 +231,12 @@ void DocumentCore::time_out(std::string_view awaited, const std::optional<Error>
 Status DocumentCore::status() {
   const auto held = gate_.enter_to_read();
   return with_bytes(status_without_bytes());
+}
+
+Subscription DocumentCore::watch(std::string_view type_or_id,
+                                 std::function<void(const Change&)> listener) {
+  const auto held = gate_.enter_to_read();
+  return watchers_.subscribe(type_or_id, std::move(listener));
 }
 
 Subscription DocumentCore::on_status(std::function<void(const Status&)> listener) {
@@ -353,6 +262,7 @@ Status DocumentCore::status_without_bytes() {
                 .can_redo = node_.history().can_redo(),
                 .schema_version = raw(records.version()),
                 .confirmed = to_confirmed(records.confirmed().standing()),
+                .suspended = is_suspended_,
                 .room = room_.state(),
                 .room_name = node_.room_name(),
                 .peers = node_.count_greeted(Role::device),
@@ -377,13 +287,14 @@ void DocumentCore::on_links_changed() {
 }
 
 void DocumentCore::before_step() {
-  node_.set_watching({signals_.change.has_listeners(),
+  node_.set_watching({signals_.change.has_listeners() || !watchers_.empty(),
                       signals_.send.has_listeners() || signals_.update.has_listeners()});
 }
 
 void DocumentCore::after_step() {
   node_.take_each_event([this](DeviceNode::Event& event) {
     if (auto* change = std::get_if<Change>(&event); change && trim_for_listeners(*change)) {
+      watchers_.emit(*change);
       signals_.change.emit(std::move(*change));
     }
     if (auto* update = std::get_if<Update>(&event)) {

@@ -4,6 +4,7 @@
 
 #include "engine/device_node.hpp"
 #include "engine/peer_links.hpp"
+#include "engine/record_watchers.hpp"
 #include "engine/room_link.hpp"
 #include "engine/signal.hpp"
 
@@ -32,6 +33,8 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
   }
 
   void close();
+  /// Closes it now if it may, and otherwise as soon as it can.
+  void abandon();
 
   std::optional<Value> get(std::string_view id);
   std::vector<Value> list(std::string_view type);
@@ -69,8 +72,12 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
   void hang_up();
   void wait_for_room(std::chrono::milliseconds timeout);
   void wait_for_peers(std::chrono::milliseconds timeout);
+  void suspend();
+  void resume();
+  void network_changed();
 
   Status status();
+  Subscription watch(std::string_view type_or_id, std::function<void(const Change&)> listener);
   Subscription on_status(std::function<void(const Status&)> listener);
   Signals& signals() { return signals_; }
 
@@ -85,7 +92,11 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
   template <class Work>
   auto step(Work work);
   void change_links(const std::function<void()>& change);
+  void add_link(const std::function<void()>& add);
+  void refuse_if_suspended() const;
+  void restart_links();
   void on_links_changed();
+  static SteadyTime deadline_after(std::chrono::milliseconds timeout);
   bool is_decided(Dot dot);
   void publish_rulings();
   void publish_status();
@@ -94,13 +105,15 @@ class DocumentCore final : public std::enable_shared_from_this<DocumentCore>,
   [[noreturn]] void time_out(std::string_view awaited, const std::optional<Error>& cause) const;
 
   Runtime runtime_;
-  Gate gate_;
+  Gate gate_{runtime_.shares_threads()};
   ReplicaProof proof_{random_number()};
   DeviceNode node_;
   Driver driver_;
   RoomLink room_;
   PeerLinks peers_;
+  bool is_suspended_ = false;
   Signals signals_;
+  RecordWatchers watchers_{runtime_};
   std::map<Dot, Signal<Ruling>> awaited_;
   Status published_status_;
 };

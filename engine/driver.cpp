@@ -67,6 +67,18 @@ void Driver::detach_all(Role far_role) {
   }
 }
 
+void Driver::stop() {
+  *has_stopped_ = true;
+  timer_.cancel();
+  rest_timer_.cancel();
+}
+
+void Driver::post(net::Task task) {
+  runtime_.loop().post([has_stopped = has_stopped_, task = std::move(task)] {
+    if (!*has_stopped) task();
+  });
+}
+
 void Driver::receive(LinkId id, Message message) {
   if (const auto* goodbye = std::get_if<Goodbye>(&message)) {
     drop(id, {goodbye->why.code, "the other side closed the link: " + goodbye->why.message}, false);
@@ -118,7 +130,7 @@ void Driver::drop(LinkId id, const Error& why, bool says_goodbye) {
 void Driver::wake() {
   ++steps_;
   if (std::exchange(is_awake_, true) || round_ || is_resting_) return;
-  runtime_.loop().post([this] { begin_round(); });
+  post([this] { begin_round(); });
 }
 
 void Driver::hurry() {
@@ -168,7 +180,7 @@ void Driver::submit() {
   awaits_retry_ = false;
   static const RowBatch nothing{{}, std::make_shared<const RowChanges>()};
   runtime_.commits().submit(round_->batch().value_or(nothing), [this](const Result<>& committed) {
-    runtime_.loop().post([this, committed] { finish_round(committed); });
+    post([this, committed] { finish_round(committed); });
   });
 }
 

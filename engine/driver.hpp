@@ -48,6 +48,8 @@ class Driver {
   /// Closes a link, if it is still open, without calling `on_closed`.
   void detach(LinkId id);
   void detach_all(Role far_role);
+  /// Once it has no link: leaves the thread for good, so that any thread may destroy it.
+  void stop();
 
   // With the gate locked.
 
@@ -72,6 +74,7 @@ class Driver {
 
   void receive(LinkId id, Message message);
   void drop(LinkId id, const Error& why, bool says_goodbye);
+  void post(net::Task task);
   void begin_round();
   void submit();
   void finish_round(Result<> committed);
@@ -90,6 +93,7 @@ class Driver {
   LinkId last_link_{};
   net::Timer timer_;
   net::Timer rest_timer_;
+  const std::shared_ptr<bool> has_stopped_ = std::make_shared<bool>();
 
   std::optional<Round> round_;
   bool is_awake_ = false;  ///< A round is wanted, and will begin with no further call.

@@ -14,6 +14,10 @@ class Gate {
  public:
   using Lock = std::unique_lock<std::recursive_mutex>;
 
+  Gate() = default;
+  /// A shared network thread may be waiting for any node that is in a transaction.
+  explicit Gate(bool shares_threads) : shares_threads_(shares_threads) {}
+
   /// For the library's own threads.
   Lock lock() { return Lock(mutex_); }
   Lock try_lock() { return {mutex_, std::try_to_lock}; }
@@ -94,11 +98,13 @@ class Gate {
   }
 
   void refuse_inside_transaction() const {
-    if (is_in_transaction_) fail(ErrorCode::misuse, "only reads are allowed inside a transaction");
+    if (is_in_transaction_ || (shares_threads_ && is_any_in_transaction()))
+      fail(ErrorCode::misuse, "only reads are allowed inside a transaction");
   }
 
   std::recursive_mutex mutex_;
   std::condition_variable_any changed_;
+  bool shares_threads_ = false;
   bool is_awaited_ = false;
   bool is_closed_ = false;
   bool is_in_transaction_ = false;

@@ -26,13 +26,25 @@ bool PeerLinks::is_starting() const {
 std::uint16_t PeerLinks::listen(const net::Address& address, const net::PeerKey& key) {
   auto listener = new_listener(address, key);
   const auto held = gate_.lock();
-  return listeners_.emplace_back(std::move(listener))->port();
+  const std::uint16_t port = listener->port();
+  doors_.push_back({{address.host, port}, key, std::move(listener)});
+  return port;
 }
 
 std::uint16_t PeerLinks::join_lan(std::optional<net::Address> address, const net::PeerKey& key,
                                   std::shared_ptr<Discovery> discovery) {
   const auto held = gate_.lock();
+  lan_place_.reset();
+  LanPlace place{std::move(address), key, std::move(discovery)};
+  const std::uint16_t port = enter_lan(place);
+  lan_place_ = std::move(place);
+  return port;
+}
+
+std::uint16_t PeerLinks::enter_lan(const LanPlace& place) {
   leave_lan();
+  std::optional<net::Address> address = place.address;
+  const net::PeerKey& key = place.key;
   if (!address) {
     // That takes IPv4 too, but not every system has IPv6.
     lan_listener_ = attempt([&] { return new_listener({"::"}, key); }).value_or(nullptr);
@@ -40,8 +52,7 @@ std::uint16_t PeerLinks::join_lan(std::optional<net::Address> address, const net
   }
   if (!lan_listener_) lan_listener_ = new_listener(*address, key);
   address->port = lan_listener_->port();
-  lan_ =
-      std::make_unique<Lan>(runtime_, *this, key, node_.replica(), *address, std::move(discovery));
+  lan_ = std::make_unique<Lan>(runtime_, *this, key, node_.replica(), *address, place.discovery);
   on_change_();
   return address->port;
 }
@@ -72,11 +83,17 @@ void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
   const auto held = gate_.lock();
   Dial& dial = dials_[net::to_string(address)];
   if (dial.dialer && dial.key == key) return;
+  dial.address = address;
+  dial.key = key;
+  start_dial(dial);
+}
+
+void PeerLinks::start_dial(Dial& dial) {
   driver_.detach(dial.link);
   linked_.erase(dial.link);
   net::DialOptions options{
-      .url = {address, std::string(peer_path)},
-      .tls = net::Tls::with_key(key, net::TlsRole::dialer),
+      .url = {dial.address, std::string(peer_path)},
+      .tls = net::Tls::with_key(dial.key, net::TlsRole::dialer),
       .on_connection =
           [this, &dial](auto connection) {
             const auto attaching = gate_.lock();
@@ -92,17 +109,41 @@ void PeerLinks::dial(const net::Address& address, const net::PeerKey& key) {
           },
       .seed = random_number(),
   };
-  dial = {key, std::make_unique<net::Dialer>(runtime_.loop(), std::move(options))};
+  dial.dialer = std::make_unique<net::Dialer>(runtime_.loop(), std::move(options));
+  dial.has_tried = false;
 }
 
 void PeerLinks::hang_up() {
   const auto held = gate_.lock();
+  pause();
+  doors_.clear();
+  dials_.clear();
+  lan_place_.reset();
+}
+
+void PeerLinks::pause() {
+  const auto held = gate_.lock();
   leave_lan();
   driver_.detach_all(Role::device);
   linked_.clear();
-  listeners_.clear();
-  dials_.clear();
+  for (Door& door : doors_) door.listener.reset();
+  for (auto& [address, dial] : dials_) dial.dialer.reset();
   report(std::nullopt);
+}
+
+void PeerLinks::restart() {
+  const auto held = gate_.lock();
+  for (auto& [address, dial] : dials_) start_dial(dial);
+  Result<> outcome;
+  const auto try_to = [&](const auto& bind) {
+    if (Result<> bound = attempt(bind); !bound) outcome = std::move(bound);
+  };
+  for (Door& door : doors_) {
+    if (!door.listener) try_to([&] { door.listener = new_listener(door.address, door.key); });
+  }
+  if (lan_place_) try_to([this] { enter_lan(*lan_place_); });
+  report(outcome ? std::nullopt : std::optional(outcome.error()));
+  outcome.value();
 }
 
 void PeerLinks::leave_lan() {

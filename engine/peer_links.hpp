@@ -22,7 +22,7 @@ class PeerLinks {
         node_(node),
         on_change_(std::move(on_change)) {}
 
-  bool is_active() const { return !listeners_.empty() || !dials_.empty() || lan_; }
+  bool is_active() const { return !doors_.empty() || !dials_.empty() || lan_place_; }
   /// Whether some dialer has yet to finish its first attempt.
   bool is_starting() const;
   const std::optional<Error>& error() const { return error_; }
@@ -37,6 +37,11 @@ class PeerLinks {
   LinkId attach(std::unique_ptr<net::Connection> connection,
                 std::function<void(const Error& why)> after_close);
   void hang_up();
+  /// Closes every link and socket, and remembers what the app asked for.
+  void pause();
+  /// Listens where it does not, and dials and discovers anew. It does all that it can before it
+  /// throws for an address that cannot be bound.
+  void restart();
 
   // For the `Lan`.
 
@@ -52,7 +57,20 @@ class PeerLinks {
   void note_change() { on_change_(); }
 
  private:
+  struct Door {
+    net::Address address;  ///< With the port that it was given.
+    net::PeerKey key;
+    std::unique_ptr<net::Listener> listener;
+  };
+
+  struct LanPlace {
+    std::optional<net::Address> address;
+    net::PeerKey key;
+    std::shared_ptr<Discovery> discovery;
+  };
+
   struct Dial {
+    net::Address address;
     net::PeerKey key;
     std::unique_ptr<net::Dialer> dialer;
     LinkId link{};
@@ -76,6 +94,8 @@ class PeerLinks {
   LinkId attach_for(std::unique_ptr<net::Connection> connection, Purpose purpose);
   void on_greeted(const Attached& link);
   void on_closed(const Attached& link, const Error& why);
+  void start_dial(Dial& dial);
+  std::uint16_t enter_lan(const LanPlace& place);
   void leave_lan();
 
   Runtime& runtime_;
@@ -83,10 +103,11 @@ class PeerLinks {
   Driver& driver_;
   Node& node_;
   std::function<void()> on_change_;
-  std::vector<std::unique_ptr<net::Listener>> listeners_;
+  std::vector<Door> doors_;
   std::map<std::string, Dial> dials_;  ///< By address.
   LinkedPeers linked_;
   std::set<LinkId> found_;  ///< The links that discovery has brought about, greeted or not.
+  std::optional<LanPlace> lan_place_;
   std::unique_ptr<net::Listener> lan_listener_;
   std::unique_ptr<Lan> lan_;
   std::optional<Error> error_;

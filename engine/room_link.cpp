@@ -1,4 +1,5 @@
 #include "engine/room_link.hpp"
+
 #include "core/failure.hpp"
 
 namespace ferry::engine {
@@ -10,18 +11,40 @@ std::optional<net::Tls> RoomLink::tls_for(const net::Url& url, const ConnectOpti
 }
 
 void RoomLink::connect(net::Url url, std::optional<net::Tls> tls, TokenSource token) {
+  destination_ = {std::move(url), std::move(tls),
+                  token ? std::make_shared<TokenSource>(std::move(token)) : nullptr};
+  restart();
+}
+
+void RoomLink::disconnect() {
+  destination_.reset();
+  stop(RoomState::offline, std::nullopt);
+}
+
+void RoomLink::refuse(const Error& why) {
+  destination_.reset();
+  stop(RoomState::refused, why);
+}
+
+void RoomLink::pause() {
+  if (destination_) stop(RoomState::offline, std::nullopt);
+}
+
+void RoomLink::restart() {
+  if (!destination_) return;
   stop(RoomState::connecting, std::nullopt);
   net::DialOptions options{
-      .url = std::move(url),
-      .tls = std::move(tls),
+      .url = destination_->url,
+      .tls = destination_->tls,
       .on_connection = [this](auto connection) { attach(std::move(connection)); },
       .on_failure = [this](const Error& why) { on_failure(why); },
       .seed = random_number(),
   };
-  if (token) {
-    if (!asker_) asker_ = std::make_unique<Dispatcher>(nullptr);
-    options.ask_for_token = [this, source = std::make_shared<TokenSource>(std::move(token))](
-                                net::TakeToken take) { ask(source, std::move(take)); };
+  if (destination_->token) {
+    if (!asker_) asker_ = std::make_unique<Dispatcher>(runtime_.threads().tokens(), nullptr);
+    const auto source =
+        std::make_shared<TokenSource>([token = destination_->token] { return (*token)(); });
+    options.ask_for_token = [this, source](net::TakeToken take) { ask(source, std::move(take)); };
   }
   dialer_.emplace(runtime_.loop(), std::move(options));
 }

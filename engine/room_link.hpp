@@ -21,13 +21,23 @@ class RoomLink {
   static std::optional<net::Tls> tls_for(const net::Url& url, const ConnectOptions& options);
 
   void connect(net::Url url, std::optional<net::Tls> tls, std::function<std::string()> token);
-  void disconnect() { stop(RoomState::offline, std::nullopt); }
-  void refuse(const Error& why) { stop(RoomState::refused, why); }
+  void disconnect();
+  void refuse(const Error& why);
+  /// Closes the link, and remembers the room for `restart`.
+  void pause();
+  /// Dials anew and at once, if there is a room to dial.
+  void restart();
   /// Away from the network thread, once it is disconnected for good: waits for the app's `token`.
   void finish() { asker_.reset(); }
 
  private:
   using TokenSource = std::function<std::string()>;
+
+  struct Destination {
+    net::Url url;
+    std::optional<net::Tls> tls;
+    std::shared_ptr<TokenSource> token;
+  };
 
   void attach(std::unique_ptr<net::Connection> connection);
   void on_closed(const Error& why);
@@ -40,10 +50,10 @@ class RoomLink {
   Gate& gate_;
   Driver& driver_;
   std::function<void()> on_change_;
+  std::optional<Destination> destination_;
   std::optional<net::Dialer> dialer_;
   RoomState state_ = RoomState::offline;
   std::optional<Error> error_;
-  /// The thread on which the app is asked for tokens, which it may have to fetch from afar.
   std::unique_ptr<Dispatcher> asker_;
 };
 

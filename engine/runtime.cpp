@@ -19,13 +19,17 @@ Logger made_safe(Logger logger) {
 
 }  // namespace
 
-Runtime::Runtime(std::unique_ptr<Storage> storage, Executor executor, Logger logger)
-    : has_logger_(logger != nullptr),
+Runtime::Runtime(std::unique_ptr<Storage> storage, Executor executor, Logger logger,
+                 std::shared_ptr<Threads> shared)
+    : shares_threads_(shared != nullptr),
+      threads_(shared ? std::move(shared) : std::make_shared<Threads>()),
+      has_logger_(logger != nullptr),
       logger_(std::make_shared<const Logger>(made_safe(std::move(logger)))),
-      dispatcher_(std::move(executor)),
+      dispatcher_(threads_->listeners(), std::move(executor)),
       storage_(std::move(storage)),
-      commits_(std::make_unique<persist::GroupCommit>(*storage_)),
-      loop_([this](std::string_view what) { log(LogLevel::error, what); }) {}
+      commits_(std::make_unique<persist::GroupCommit>(*storage_, threads_->disk())) {
+  threads_->enter(this, [this](std::string_view what) { log(LogLevel::error, what); });
+}
 
 Runtime::~Runtime() { stop_io(); }
 
@@ -35,7 +39,8 @@ void Runtime::log(LogLevel level, std::string_view line) {
 }
 
 void Runtime::stop_io() {
-  loop_.stop();
+  if (!shares_threads_) threads_->stop();
+  threads_->leave(this);
   commits_.reset();
   storage_.reset();
   has_stopped_ = true;

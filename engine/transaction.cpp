@@ -47,9 +47,10 @@ void Transaction::in_mode(HistoryMode mode, const std::function<void()>& edit) {
   }
 }
 
-void Transaction::abort(std::string message) {
-  state_.on_records(
-      [&](const Draft& /*draft*/) { throw Failure({ErrorCode::aborted, std::move(message)}); });
+void Transaction::abort(std::string message) { fail({ErrorCode::aborted, std::move(message)}); }
+
+void Transaction::fail(Error error) {
+  state_.on_records([&](const Draft& /*draft*/) { throw Failure(std::move(error)); });
 }
 
 bool Transaction::failed() const { return !state_.outcome(); }
@@ -57,7 +58,7 @@ bool Transaction::failed() const { return !state_.outcome(); }
 void engine::run_transaction(rebase::Draft& records, engine::Draft* whole,
                              const std::function<void(Transaction&)>& edit) {
   TransactionState state(records, whole);
-  Transaction transaction(state);
+  Transaction transaction = state.transaction();
   const Result<> ran = attempt([&] { edit(transaction); }, ErrorCode::aborted);
   state.outcome().value();
   ran.value();

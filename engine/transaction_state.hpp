@@ -13,6 +13,7 @@ class TransactionState {
   /// A rule has only `records`.
   TransactionState(rebase::Draft& records, Draft* whole) : records_(records), whole_(whole) {}
 
+  Transaction transaction() { return Transaction(*this); }
   Draft* whole() { return whole_; }
 
   const Result<>& outcome() const { return outcome_; }

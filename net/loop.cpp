@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <condition_variable>
+#include <future>
 #include <optional>
 
 #include "core/failure.hpp"
@@ -27,7 +28,9 @@ bool Loop::State::adopt(std::unique_ptr<SocketOwner> closing) {
 
 void Loop::State::release(const SocketOwner& closed) {
   closing_.erase(&closed);
-  if (is_winding_down_ && closing_.empty()) context_.stop();
+  if (!closing_.empty()) return;
+  for (const Task& task : std::exchange(after_goodbyes_, {})) task();
+  if (is_winding_down_) context_.stop();
 }
 
 void Loop::State::run() {
@@ -107,6 +110,17 @@ void Loop::stop() {
   if (is_current_thread()) return;
   const std::scoped_lock lock(state_->join_mutex_);
   if (state_->thread_.joinable()) state_->thread_.join();
+}
+
+void Loop::await_goodbyes() {
+  std::future<void> gone;
+  run_and_wait([&] {
+    if (state_->closing_.empty()) return;
+    const auto promise = std::make_shared<std::promise<void>>();
+    gone = promise->get_future();
+    state_->after_goodbyes_.emplace_back([promise] { promise->set_value(); });
+  });
+  if (gone.valid()) gone.wait_for(2 * limits::closing_time);
 }
 
 bool Loop::is_current_thread() const { return state_->thread_id_ == std::this_thread::get_id(); }

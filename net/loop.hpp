@@ -31,6 +31,9 @@ class Loop {
   /// goodbye, closes every socket that is left, and joins the thread. It may be called again.
   void stop();
 
+  /// From another thread: waits until the sockets that were closing have gone, or their time is up.
+  void await_goodbyes();
+
   bool is_current_thread() const;
 
   struct State;

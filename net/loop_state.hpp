@@ -6,6 +6,7 @@
 #include <set>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
@@ -63,6 +64,7 @@ struct Loop::State {
   asio::steady_timer closing_deadline_{context_};
   std::set<SocketOwner*> sockets_;
   std::map<const SocketOwner*, std::unique_ptr<SocketOwner>> closing_;
+  std::vector<Task> after_goodbyes_;
   bool is_winding_down_ = false;
 
   std::mutex post_mutex_;

@@ -129,7 +129,7 @@ class TcpAcceptor::State final : public SocketOwner {
   void accept() {
     Tcp::endpoint remote;
     auto size = static_cast<socklen_t>(remote.capacity());
-    const int descriptor = ::accept4(acceptor_.native_handle(), remote.data(), &size, SOCK_CLOEXEC);
+    const int descriptor = platform::accept_socket(acceptor_.native_handle(), remote.data(), &size);
     if (descriptor < 0) {
       recover(errno);
       return;

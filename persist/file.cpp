@@ -1,7 +1,6 @@
 #include "persist/file.hpp"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,6 +9,7 @@
 #include <system_error>
 
 #include "core/failure.hpp"
+#include "platform/system_calls.hpp"
 
 namespace ferry::persist {
 namespace {
@@ -39,7 +39,7 @@ File::File(std::filesystem::path path, int flags)
 
 File::~File() {
   // Closing alone would leave the lock with any child that is between fork and exec.
-  if (is_locked_) ::flock(descriptor_, LOCK_UN);
+  if (is_locked_) platform::unlock_file(descriptor_);
   ::close(descriptor_);
 }
 
@@ -70,15 +70,11 @@ void File::sync() const {
 }
 
 void File::allocate(std::uint64_t bytes) const {
-  do {
-    errno = ::posix_fallocate(descriptor_, 0, static_cast<off_t>(bytes));
-  } while (errno == EINTR);
-  // These two come from file systems that cannot promise blocks.
-  if (errno != 0 && errno != EINVAL && errno != EOPNOTSUPP) fail_with_errno("make room for", path_);
+  if (platform::allocate_file(descriptor_, bytes) != 0) fail_with_errno("make room for", path_);
 }
 
 bool File::try_lock() {
-  is_locked_ = ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0;
+  is_locked_ = platform::lock_file(descriptor_) == 0;
   if (!is_locked_ && errno != EWOULDBLOCK) fail_with_errno("lock", path_);
   return is_locked_;
 }

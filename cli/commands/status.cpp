@@ -3,10 +3,10 @@
 #include <ferry/json.hpp>
 
 #include "cli/commands.hpp"
-#include "cli/json_forms.hpp"
 #include "cli/output.hpp"
 #include "cli/refusal_line.hpp"
 #include "cli/text.hpp"
+#include "forms/json_forms.hpp"
 
 namespace ferry::cli {
 namespace {
@@ -37,7 +37,7 @@ void run_status(const Target& target, bool as_json) {
   const Document document = open_existing(target);
   const Status status = document.status().value();
   if (as_json) {
-    print_line(to_json(json_form(status)));
+    print_line(to_json(forms::json_form(status)));
   } else {
     print_for_people(status, document.refusals().value());
   }

@@ -5,13 +5,13 @@
 #include <chrono>
 
 #include "cli/documents.hpp"
-#include "cli/json_forms.hpp"
 #include "cli/rpc/history_methods.hpp"
 #include "cli/rpc/linear_methods.hpp"
 #include "cli/rpc/ops.hpp"
 #include "cli/rpc/protocol_error.hpp"
 #include "cli/rpc/shared_methods.hpp"
 #include "cli/text.hpp"
+#include "forms/json_forms.hpp"
 
 namespace ferry::cli::rpc {
 namespace {
@@ -75,11 +75,11 @@ Value wait(const Context& context, const Fields& params) {
 }
 
 Value status(const Context& context, const Fields& /*params*/) {
-  return json_form(context.document.status().value());
+  return forms::json_form(context.document.status().value());
 }
 
 Value refusals(const Context& context, const Fields& /*params*/) {
-  return json_forms(context.document.refusals().value());
+  return forms::json_forms(context.document.refusals().value());
 }
 
 Value dismiss(const Context& context, const Fields& params) {

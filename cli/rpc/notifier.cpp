@@ -2,17 +2,21 @@
 
 #include <ferry/json.hpp>
 
-#include "cli/json_forms.hpp"
 #include "cli/output.hpp"
+#include "cli/rpc/update_form.hpp"
+#include "forms/json_forms.hpp"
 
 namespace ferry::cli::rpc {
 
 void Notifier::subscribe(Document& document, bool with_updates) {
   hold();
   const auto as = [this](std::string_view method) {
-    return [this, method](const auto& event) { notify(method, json_form(event)); };
+    return [this, method](const auto& event) { notify(method, forms::json_form(event)); };
   };
-  if (with_updates && !updates_) updates_ = document.on_update(as("update"));
+  if (with_updates && !updates_) {
+    updates_ =
+        document.on_update([this](const Update& update) { notify("update", update_form(update)); });
+  }
   if (!subscriptions_.empty()) return;
 
   subscriptions_.push_back(document.on_change(as("change")));
@@ -20,7 +24,7 @@ void Notifier::subscribe(Document& document, bool with_updates) {
   subscriptions_.push_back(document.on_status(as("status")));
   subscriptions_.push_back(document.on_progress(as("progress")));
   subscriptions_.push_back(document.on_presence([this](const std::vector<Presence>& others) {
-    notify("presence", {{"others", json_forms(others)}});
+    notify("presence", {{"others", forms::json_forms(others)}});
   }));
   subscriptions_.push_back(document.on_message(
       [this](const Value& message) { notify("message", {{"value", message}}); }));

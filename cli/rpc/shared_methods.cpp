@@ -1,11 +1,10 @@
 #include "cli/rpc/shared_methods.hpp"
 
-#include <charconv>
-
 #include "cli/base64.hpp"
-#include "cli/json_forms.hpp"
 #include "cli/rpc/linear_methods.hpp"
+#include "cli/rpc/update_form.hpp"
 #include "cli/text.hpp"
+#include "forms/json_forms.hpp"
 
 namespace ferry::cli::rpc {
 namespace {
@@ -23,12 +22,11 @@ ReplicaCounters clock_in(const Fields& params) {
   const Fields counts = params.object("clock");
   ReplicaCounters clock;
   for (const std::string& key : counts.names()) {
-    std::uint64_t replica = 0;
-    std::from_chars(key.data(), key.data() + key.size(), replica, 16);
-    if (hex_digits(replica) != key) {
+    const std::optional<std::uint64_t> replica = forms::from_hex_digits(key);
+    if (!replica) {
       params.refuse("clock", "must have keys of 16 lower-case hex digits, not " + in_quotes(key));
     }
-    clock[replica] = counts.whole_number(key);
+    clock[*replica] = counts.whole_number(key);
   }
   return clock;
 }
@@ -59,7 +57,7 @@ Value locate(const Context& context, const Fields& params) {
   const Cursor sought = {params.text("cursor")};
   return ask_text(context, params, [&](const SharedText& text) {
     const std::optional<TextOffset> found = text.locate(sought);
-    return found ? json_form(*found) : nullptr;
+    return found ? forms::json_form(*found) : nullptr;
   });
 }
 
@@ -69,7 +67,7 @@ Value offset(const Context& context, const Fields& params) {
                                                      {"utf8", TextUnit::utf8},
                                                      {"utf16", TextUnit::utf16}});
   return ask_text(context, params,
-                  [&](const SharedText& text) { return json_form(text.offset(at, unit)); });
+                  [&](const SharedText& text) { return forms::json_form(text.offset(at, unit)); });
 }
 
 Value set_presence(const Context& context, const Fields& params) {
@@ -77,7 +75,7 @@ Value set_presence(const Context& context, const Fields& params) {
 }
 
 Value presence(const Context& context, const Fields& /*params*/) {
-  return json_forms(context.document.presence().value());
+  return forms::json_forms(context.document.presence().value());
 }
 
 Value save(const Context& context, const Fields& /*params*/) {
@@ -93,11 +91,14 @@ Value receive(const Context& context, const Fields& params) {
 }
 
 Value vector_clock(const Context& context, const Fields& /*params*/) {
-  return json_form(context.document.vector_clock().value());
+  return forms::json_form(context.document.vector_clock().value());
 }
 
 Value updates_since(const Context& context, const Fields& params) {
-  return json_forms(context.document.updates_since(clock_in(params)).value());
+  Array updates;
+  for (const Update& update : context.document.updates_since(clock_in(params)).value())
+    updates.push_back(update_form(update));
+  return updates;
 }
 
 }  // namespace ferry::cli::rpc

@@ -5,11 +5,12 @@
 #include <fmt/core.h>
 
 #include "cli/text.hpp"
+#include "forms/changes_as_ops.hpp"
 
 namespace ferry::cli {
 namespace {
 
-std::size_t length_of(const std::string& text) { return count_code_points(text); }
+std::size_t length_of(const std::string& text) { return forms::count_code_points(text); }
 std::size_t length_of(const Array& items) { return items.size(); }
 
 template <class Splice>

@@ -58,7 +58,7 @@ def main(build_folder: str, *names: str) -> int:
             return 2
         files += project_files(path) if path.is_dir() else [path]
 
-    cpp = [file for file in files if file.suffix in (".cpp", ".hpp")]
+    cpp = [file for file in files if file.suffix in (".cpp", ".hpp", ".c", ".h")]
     python = [file for file in files if file.suffix == ".py"]
     typescript = [file for file in files if file.suffix in (".ts", ".tsx")]
     web = typescript + [file for file in files if file.suffix == ".js"]

@@ -8,5 +8,5 @@ ferry_add_tests(engine
   SOURCES disk_trouble_test.cpp document_test.cpp first_sync_test.cpp listeners_test.cpp
           peer_links_test.cpp
           room_link_test.cpp server_test.cpp shared_data_test.cpp app_link_test.cpp history_test.cpp linear_text_test.cpp
-          schema_test.cpp
+          record_watchers_test.cpp schema_test.cpp suspend_test.cpp typed_test.cpp
   LIBRARIES ferry_engine)

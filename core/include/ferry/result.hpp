@@ -56,6 +56,7 @@ class Failure : public std::exception {
 };
 
 /// A value or an error. It tests as a bool; `*` and `->` reach the value, `error()` the error.
+/// It is a `tl::expected`, and has all of that class's members.
 template <class T = void>
 class [[nodiscard]] Result : public tl::expected<T, Error> {
   using Expected = tl::expected<T, Error>;

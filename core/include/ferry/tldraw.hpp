@@ -5,7 +5,7 @@
 
 #include <ferry/value.hpp>
 
-/// How a tldraw board sits among a document's records. docs/tldraw.md has the whole story.
+/// How a tldraw board sits among a document's records.
 namespace ferry::tldraw {
 
 /// The record `{"id": "tldraw:schema", "schema": ...}` holds the schema that the board follows, as

@@ -17,8 +17,10 @@
 #include <ferry/refusal.hpp>
 #include <ferry/result.hpp>
 #include <ferry/schema.hpp>
+#include <ferry/shared_runtime.hpp>
 #include <ferry/status.hpp>
 #include <ferry/transaction.hpp>
+#include <ferry/typed.hpp>
 #include <ferry/value.hpp>
 
 namespace ferry {
@@ -36,9 +38,11 @@ struct DocumentOptions {
   std::optional<Schema> schema;
   /// The most steps that can be undone. Zero keeps no history.
   std::size_t undo_depth = limits::undo_depth;
-  /// Where listeners run. Without one, they run on a thread of the document's own.
+  /// Where listeners run. Without one, they run on a background thread.
   Executor executor;
   Logger log;
+  /// Without one, the document has background threads of its own.
+  std::optional<SharedRuntime> runtime;
 };
 
 struct ConnectOptions {
@@ -87,8 +91,18 @@ class Document {
 
   /// The record, or nothing if there is none.
   Result<std::optional<Value>> get(std::string_view id) const;
-  /// The records of one type, or of all, sorted by id.
+  /// The records of one type, or of all, sorted by id. Those of other types are not read.
   Result<std::vector<Value>> list(std::string_view type = {}) const;
+
+  /// The same as structs. A record that does not fit is an error, which names it and the field.
+  template <Typed Record>
+  Result<std::optional<Record>> get(std::string_view id) const {
+    return detail::from_result<std::optional<Record>>(get(id));
+  }
+  template <Typed Record>
+  Result<std::vector<Record>> list(std::string_view type) const {
+    return detail::from_result<std::vector<Record>>(list(type));
+  }
 
   /// A shared value as JSON data: a string, an array, an object, a sorted array or a number.
   /// A transaction's handles read in more ways, and a transaction may do nothing but read.
@@ -156,8 +170,8 @@ class Document {
   /// a saved state if they are no longer all kept.
   Result<std::vector<Update>> updates_since(const ReplicaCounters& clock) const;
 
-  /// Runs a whole peer link over the app's transport. The other device must do the same within 10
-  /// s.
+  /// Runs a whole peer link over the app's transport. The other device has ten seconds to do
+  /// the same.
   Result<PeerLink> open_link(Transport transport);
 
   // Links. Each returns at once, and keeps trying in the background.
@@ -185,11 +199,25 @@ class Document {
   /// Waits until there is a peer, and each peer and this device have all that the other had.
   Result<> wait_for_peers(std::chrono::milliseconds timeout);
 
+  // The life of an app on a phone. Each may be called any number of times.
+
+  /// Flushes, and closes every link and socket. Until `resume` it can be read and edited, but a
+  /// call that would make a link or wait for one fails as `misuse`.
+  Result<> suspend();
+  /// Goes back to the room and the peers, but for `open_link`'s. If an address can no longer be
+  /// listened at, that is the error; all else goes on, and `network_changed` tries it again.
+  Result<> resume();
+  /// Dials and discovers anew and at once, without waiting for the old links to time out.
+  Result<> network_changed();
+
   // Events
 
   Result<Status> status() const;
 
   Subscription on_change(std::function<void(const Change&)> listener);
+  /// Called only for one record, as in "task:1", or one type, as in "task", with its part of each
+  /// change.
+  Subscription on_change(std::string_view type_or_id, std::function<void(const Change&)> listener);
   Subscription on_refusal(std::function<void(const Refusal&)> listener);
   /// Called when anything in the status but its byte counts has changed. It may skip to the latest.
   Subscription on_status(std::function<void(const Status&)> listener);

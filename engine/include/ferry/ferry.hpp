@@ -1,6 +1,7 @@
 #pragma once
 
-// All of Ferry's public interface.
+// All of Ferry's C++ interface. The namespaces `detail` and `engine` are no part of it. Later
+// versions may add values to an enum, and members at the end of a struct.
 #include <ferry/access.hpp>
 #include <ferry/discovery.hpp>
 #include <ferry/document.hpp>

@@ -10,7 +10,8 @@ namespace ferry {
 
 namespace engine {
 class AppLink;
-}
+class DocumentCore;
+}  // namespace engine
 
 /// A transport of the app's own, such as Bluetooth or a relay. It must deliver each frame whole,
 /// once and in order, or else close the link. Ferry does not encrypt it, authenticate it or ping
@@ -26,7 +27,6 @@ struct Transport {
 /// A whole peer link over a `Transport`. Any thread may call it. Destroying it closes it.
 class PeerLink {
  public:
-  explicit PeerLink(std::shared_ptr<engine::AppLink> link);
   PeerLink(PeerLink&& other) noexcept;
   PeerLink& operator=(PeerLink&& other) noexcept;
   ~PeerLink();
@@ -37,6 +37,9 @@ class PeerLink {
   void close();
 
  private:
+  friend class engine::DocumentCore;
+  explicit PeerLink(std::shared_ptr<engine::AppLink> link);
+
   std::shared_ptr<engine::AppLink> link_;
 };
 

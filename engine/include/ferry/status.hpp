@@ -10,7 +10,7 @@
 namespace ferry {
 
 enum class RoomState : std::uint8_t {
-  offline,     ///< The app has not asked for a room.
+  offline,     ///< The app has not asked for a room, or has suspended the document.
   connecting,  ///< Trying, or waiting to try again.
   online,
   refused,  ///< Trying again cannot help, so it has stopped. Pending work is kept.
@@ -39,6 +39,7 @@ struct Status {
   std::uint64_t schema_version = 0;
   Confirmed confirmed;
 
+  bool suspended = false;
   RoomState room = RoomState::offline;
   std::string room_name;    ///< The room that this document belongs to; empty until it meets one.
   std::uint64_t peers = 0;  ///< Devices with a live link to this one.

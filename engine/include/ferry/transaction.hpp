@@ -8,6 +8,7 @@
 #include <ferry/history.hpp>
 #include <ferry/linear_text.hpp>
 #include <ferry/shared_values.hpp>
+#include <ferry/typed.hpp>
 #include <ferry/value.hpp>
 
 namespace ferry {
@@ -18,7 +19,6 @@ namespace ferry {
 /// nothing, so there is nothing to check along the way.
 class Transaction {
  public:
-  explicit Transaction(engine::TransactionState& state) : state_(state) {}
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
   ~Transaction() = default;
@@ -29,6 +29,21 @@ class Transaction {
   /// Creates a record, or makes an existing one equal to this. Only the fields that differ are
   /// sent, so concurrent edits of other fields survive.
   void put(Value record);
+
+  /// The same two with a struct. `put` leaves alone the fields that the struct does not know.
+  template <Typed Record>
+  std::optional<Record> get(std::string_view id) {
+    auto record = detail::from_result<std::optional<Record>>(Result<std::optional<Value>>(get(id)));
+    if (record) return std::move(*record);
+    fail(record.error());
+    return std::nullopt;
+  }
+  template <Typed Record>
+  void put(const Record& record) {
+    Value fields = to_value(record);
+    const std::optional<Value> old = get(fields["id"].as_string());
+    put(old ? to_value(record, *old) : std::move(fields));
+  }
 
   /// Sets one field of an existing record, creating objects on the way to it if they are missing.
   /// Of two concurrent sets, the later to reach the room wins.
@@ -66,11 +81,16 @@ class Transaction {
 
   /// Makes the transaction fail with `ErrorCode::aborted` and this message.
   void abort(std::string message);
+  /// The same with any error, such as one that another call has given.
+  void fail(Error error);
 
   /// Whether a call has failed.
   bool failed() const;
 
  private:
+  friend class engine::TransactionState;
+  explicit Transaction(engine::TransactionState& state) : state_(state) {}
+
   engine::TransactionState& state_;
 };
 

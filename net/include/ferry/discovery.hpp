@@ -45,7 +45,7 @@ class Discovery {
 
   /// Announces this device's service, and looks for the others. Throwing is like `on_error`.
   virtual void start(const Service& service, Events events) = 0;
-  /// Ends both. It follows each `start`.
+  /// Ends both. It follows each `start`, and another `start` may follow it.
   virtual void stop() = 0;
 };
 

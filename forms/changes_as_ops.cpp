@@ -1,8 +1,16 @@
-#include "cli/changes_as_ops.hpp"
+#include "forms/changes_as_ops.hpp"
 
-#include "cli/text.hpp"
+#include <algorithm>
 
-namespace ferry::cli {
+namespace ferry::forms {
+
+std::size_t count_code_points(std::string_view text) {
+  const auto is_first_byte = [](char byte) {
+    return (static_cast<unsigned char>(byte) >> 6U) != 2;
+  };
+  return static_cast<std::size_t>(std::ranges::count_if(text, is_first_byte));
+}
+
 namespace {
 
 Value as_op(const TextSplice& splice) {
@@ -62,4 +70,4 @@ Array as_ops(const SharedChanges& changes) {
   return ops;
 }
 
-}  // namespace ferry::cli
+}  // namespace ferry::forms

@@ -1,10 +1,12 @@
-#include "cli/json_forms.hpp"
+#include "forms/json_forms.hpp"
 
-#include "cli/base64.hpp"
-#include "cli/changes_as_ops.hpp"
-#include "cli/text.hpp"
+#include <charconv>
 
-namespace ferry::cli {
+#include <fmt/core.h>
+
+#include "forms/changes_as_ops.hpp"
+
+namespace ferry::forms {
 namespace {
 
 Value error_or_null(const std::optional<Error>& error) {
@@ -12,17 +14,37 @@ Value error_or_null(const std::optional<Error>& error) {
   return {{"code", to_string(error->code)}, {"message", error->message}};
 }
 
-std::string_view name_of(Update::Origin origin) {
-  switch (origin) {
-    case Update::Origin::local: return "local";
-    case Update::Origin::app: return "app";
-    case Update::Origin::peer: return "peer";
-    case Update::Origin::room: return "room";
+Value to_object(const LinearEdit& edit, const LinearText& text) {
+  Array splices;
+  for (const auto& [at, removed, inserted] : edit.splices) {
+    splices.push_back({{"at", at}, {"removed", removed}, {"insert", inserted}});
   }
-  return "unknown";
+  Object attached;
+  for (const std::string& key : edit.attached)
+    attached.set(key, text.attachment(key).value_or(nullptr));
+  return {{"index", edit.index},
+          {"replica", hex_digits(edit.replica)},
+          {"user", edit.user},
+          {"splices", splices},
+          {"attached", attached}};
 }
 
 }  // namespace
+
+std::string hex_digits(std::uint64_t number) { return fmt::format("{:016x}", number); }
+
+std::optional<std::uint64_t> from_hex_digits(std::string_view digits) {
+  std::uint64_t number = 0;
+  std::from_chars(digits.data(), digits.data() + digits.size(), number, 16);
+  return hex_digits(number) == digits ? std::optional(number) : std::nullopt;
+}
+
+Value json_form(const Ruling& ruling) {
+  if (ruling.outcome == Outcome::commit) return {{"outcome", to_string(ruling.outcome)}};
+  return {{"outcome", to_string(ruling.outcome)},
+          {"reason", to_string(ruling.reason)},
+          {"message", ruling.message}};
+}
 
 Value json_form(const Status& status) {
   return {{"user", status.user},
@@ -35,6 +57,7 @@ Value json_form(const Status& status) {
           {"term", status.confirmed.term},
           {"clock", status.confirmed.clock},
           {"digest", hex_digits(status.confirmed.digest)},
+          {"suspended", status.suspended},
           {"room", to_string(status.room)},
           {"room_name", status.room_name},
           {"read_only", status.read_only},
@@ -88,12 +111,6 @@ Value json_form(const Presence& presence) {
           {"value", presence.value}};
 }
 
-Value json_form(const Update& update) {
-  return {{"kind", update.kind == Update::Kind::message ? "message" : "saved_state"},
-          {"origin", name_of(update.origin)},
-          {"bytes", to_base64(update.bytes)}};
-}
-
 Value json_form(const ReplicaCounters& clock) {
   Object counts;
   for (const auto& [replica, count] : clock) counts.set(hex_digits(replica), count);
@@ -104,4 +121,22 @@ Value json_form(const TextOffset& offset) {
   return {{"code_points", offset.code_points}, {"utf8", offset.utf8}, {"utf16", offset.utf16}};
 }
 
-}  // namespace ferry::cli
+Value selections_of(const LinearText& text) {
+  Array others;
+  for (const auto& [replica, user, selection] : text.other_selections()) {
+    others.push_back({{"replica", hex_digits(replica)},
+                      {"user", user},
+                      {"from", selection.from},
+                      {"to", selection.to}});
+  }
+  const std::optional<Selection> own = text.selection();
+  return {{"own", own ? Value{{"from", own->from}, {"to", own->to}} : Value()}, {"others", others}};
+}
+
+Value history_of(const LinearText& text, std::uint64_t from) {
+  Array edits;
+  for (const LinearEdit& edit : text.history(from)) edits.push_back(to_object(edit, text));
+  return {{"length", text.history_length()}, {"edits", edits}};
+}
+
+}  // namespace ferry::forms

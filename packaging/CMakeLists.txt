@@ -1,0 +1,51 @@
+# What `cmake --install` and CPack take.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(libraries ferry)
+set(include_folders ${ferry_include_folders})
+set(ferry_has_token OFF)
+if(TARGET ferry_token)
+  set(ferry_has_token ON)
+  list(APPEND libraries ferry_token)
+  list(APPEND include_folders ${PROJECT_SOURCE_DIR}/token/include)
+  set_target_properties(ferry_token PROPERTIES INSTALL_RPATH $ORIGIN)
+endif()
+list(TRANSFORM include_folders APPEND /)
+install(DIRECTORY ${include_folders} TYPE INCLUDE)
+install(TARGETS ${libraries} EXPORT ferry-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+# find_package(ferry)
+set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ferry)
+install(EXPORT ferry-targets NAMESPACE ferry:: DESTINATION ${config_folder})
+configure_file(ferry-config.cmake.in ferry-config.cmake @ONLY)
+write_basic_package_version_file(ferry-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES
+  ${CMAKE_CURRENT_BINARY_DIR}/ferry-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/ferry-config-version.cmake
+  DESTINATION ${config_folder})
+
+# pkg-config. Its paths start from the file's own place, so the prefix can be chosen later.
+set(pc_folder ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig)
+file(RELATIVE_PATH pc_includes ${pc_folder} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+if(NOT BUILD_SHARED_LIBS)
+  set(pc_requires "fmt libssl libcrypto lmdb libxxhash libzstd")
+  set(pc_libraries "-lsimdjson -lstdc++ -lm -pthread")
+  if(FERRY_MDNS)
+    string(APPEND pc_requires " avahi-core")
+    string(APPEND pc_libraries " -lresolv")
+  endif()
+endif()
+configure_file(ferry.pc.in ferry.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ferry.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(FERRY_BUILD_PROGRAM)
+  file(RELATIVE_PATH way_to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(ferry_program PROPERTIES INSTALL_RPATH $ORIGIN/${way_to_libraries})
+  install(TARGETS ferry_program)
+  install(FILES ferry.service DESTINATION lib/systemd/system)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ TYPE DOC)
+  include(debian.cmake)
+endif()

@@ -1,0 +1,1 @@
+ferry_add_layer(platform SOURCES system_calls.cpp worker.cpp LIBRARIES Threads::Threads)
