@@ -1,7 +1,6 @@
 #include "capi/boundary.hpp"
 #include "forms/json_forms.hpp"
 
-
 struct ferry_subscription {
   ferry::Subscription subscription;
 };

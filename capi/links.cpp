@@ -1,6 +1,5 @@
 #include "capi/boundary.hpp"
 
-
 struct ferry_link {
   ferry::PeerLink link;
 };

@@ -1,7 +1,6 @@
 #include "capi/boundary.hpp"
 #include "forms/json_forms.hpp"
 
-
 struct ferry_tx {
   ferry::Transaction& transaction;
   bool is_out_of_memory = false;

@@ -1,7 +1,10 @@
 pkg_check_modules(ncurses REQUIRED IMPORTED_TARGET ncursesw)
 
+add_custom_target(examples DEPENDS from_c)
+
 function(ferry_add_example name)
   add_executable(${name} ${ARGN})
+  add_dependencies(examples ${name})
   ferry_compile_options(${name})
   target_compile_options(${name} PRIVATE -O0)
   target_link_libraries(${name} PRIVATE ferry::ferry)
@@ -22,6 +25,7 @@ target_link_libraries(from_c PRIVATE ferry::ferry)
 # For from_python.py. Python cannot load a library that needs a sanitizer.
 if(NOT FERRY_SANITIZER)
   ferry_add_library(ferry_shared SHARED)
+  add_dependencies(examples ferry_shared)
   set_target_properties(ferry_shared PROPERTIES
     OUTPUT_NAME ferry LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 endif()

@@ -17,7 +17,8 @@ struct Booking {
   int hour = -1;
   std::string by;
 
-  static constexpr std::tuple fields{ferry::Field{"id", &Booking::id}, ferry::Field{"desk", &Booking::desk},
+  static constexpr std::tuple fields{
+      ferry::Field{"id", &Booking::id}, ferry::Field{"desk", &Booking::desk},
       ferry::Field{"hour", &Booking::hour}, ferry::Field{"by", &Booking::by}};
 
   /// The record in which the room notes that this hour is taken.
@@ -27,7 +28,8 @@ struct Booking {
 /// Throwing refuses the push, with that message.
 Booking booking_in(const ferry::Value& record) {
   auto booking = ferry::from_value<Booking>(record).value();
-  if (booking.id.starts_with("booking:") && !booking.desk.empty() && booking.hour >= 0 && booking.hour < 24)
+  if (booking.id.starts_with("booking:") && !booking.desk.empty() && booking.hour >= 0 &&
+      booking.hour < 24)
     return booking;
   throw std::invalid_argument("a booking needs a desk, and an hour from 0 to 23");
 }

@@ -12,7 +12,8 @@ int main(int count, char** arguments) {  // tasks FOLDER TEAM_KEY ROOM_URL
   doc.transact([](ferry::Transaction& tx) {  // It needs no network.
        tx.put({{"id", "task:1"}, {"title", "Check the pump"}});
        tx.text("task:1/notes").insert(0, "Valve 3 drips. ");
-     }).value();
+     })
+      .value();
 
   doc.join_lan({.key = arguments[2]}).value();  // The devices nearby that have the same key.
   doc.connect(arguments[3]).value();            // The room, whenever it can be reached.

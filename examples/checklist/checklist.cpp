@@ -20,7 +20,8 @@ std::string Checklist::others() const {
   std::string line;
   for (const ferry::Presence& other : document_.presence().value()) {
     line += (line.empty() ? "" : ", ") + other.user;
-    if (const auto item = find(other.value["item"].as_string())) line += " (at " + item->title + ")";
+    if (const auto item = find(other.value["item"].as_string()))
+      line += " (at " + item->title + ")";
   }
   return line.empty() ? "nobody else" : line;
 }
@@ -75,7 +76,8 @@ void Checklist::add_note(const std::string& line) {
 }
 
 void Checklist::dismiss_refusals() {
-  for (const ferry::Refusal& refusal : document_.refusals().value()) document_.dismiss(refusal.id).value();
+  for (const ferry::Refusal& refusal : document_.refusals().value())
+    document_.dismiss(refusal.id).value();
 }
 
 void Checklist::edit(const std::function<void(ferry::Transaction&)>& change) {

@@ -12,7 +12,8 @@ struct Item {
   bool done = false;
   std::optional<std::string> owner;
 
-  static constexpr std::tuple fields{ferry::Field{"id", &Item::id}, ferry::Field{"title", &Item::title},
+  static constexpr std::tuple fields{
+      ferry::Field{"id", &Item::id}, ferry::Field{"title", &Item::title},
       ferry::Field{"done", &Item::done}, ferry::Field{"owner", &Item::owner}};
 };
 
@@ -30,7 +31,8 @@ class Checklist {
   /// Returns its id.
   std::string add(const std::string& title);
   void tick(const Item& item);
-  /// Takes an item that nobody has, or gives back one's own. Of two who take it, the room picks one.
+  /// Takes an item that nobody has, or gives back one's own. Of two who take it, the room picks
+  /// one.
   void claim(const Item& item);
   void remove(const Item& item);
   void add_note(const std::string& line);

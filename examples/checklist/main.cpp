@@ -14,7 +14,8 @@ int main(int count, char** arguments) try {
   auto document = ferry::Document::open(arguments[1], {.user = arguments[2]}).value();
   document.join_lan({.key = arguments[3]}).value();
   const std::string token = count > 5 ? arguments[5] : "";
-  if (count > 4) document.connect(arguments[4], {.token = [token] { return std::string(token); }}).value();
+  if (count > 4)
+    document.connect(arguments[4], {.token = [token] { return std::string(token); }}).value();
 
   std::atomic<bool> has_changed = true;
   const auto redraw = [&](const auto& /*event*/) { has_changed = true; };

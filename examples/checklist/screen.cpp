@@ -121,7 +121,8 @@ void Screen::draw() {
   put_line("");
   for (const std::string& refusal : refusals) put_line("Refused: " + refusal, A_STANDOUT);
   move(LINES - 2, 0);
-  put_line(problem_.empty() && !refusals.empty() ? "Press d to dismiss what was refused." : problem_);
+  put_line(problem_.empty() && !refusals.empty() ? "Press d to dismiss what was refused."
+                                                 : problem_);
   if (typing_ == Typing::nothing) {
     put_line("a add  space tick  c claim  x remove  n note  u undo  r redo  q quit", A_DIM);
   } else {
@@ -133,7 +134,8 @@ void Screen::draw() {
 void Screen::draw_items(int room) {
   if (items_.empty()) put_line("  Nothing yet. Press a to add an item.");
   const std::ptrdiff_t first = std::max<std::ptrdiff_t>(index_ + 1 - std::max(room, 1), 0);
-  for (std::ptrdiff_t at = first; at < std::min(first + std::max(room, 1), std::ssize(items_)); ++at) {
+  for (std::ptrdiff_t at = first; at < std::min(first + std::max(room, 1), std::ssize(items_));
+       ++at) {
     const Item& item = items_[static_cast<std::size_t>(at)];
     put_line(std::string(at == index_ ? "> " : "  ") + (item.done ? "[x] " : "[ ] ") + item.title +
                  (item.owner ? " (" + *item.owner + ")" : ""),

@@ -9,9 +9,8 @@ using namespace std::chrono_literals;
 
 int main() try {
   auto tablet = ferry::Document::open("tablet", {.user = "ada"}).value();
-  auto edit = tablet.transact([](ferry::Transaction& tx) {
-    tx.put({{"id", "task:1"}, {"title", "Check the pump"}});
-  });
+  auto edit = tablet.transact(
+      [](ferry::Transaction& tx) { tx.put({{"id", "task:1"}, {"title", "Check the pump"}}); });
 
   const std::string key = ferry::make_key().value();
   const auto port = tablet.listen("127.0.0.1:0", {key}).value();

@@ -47,7 +47,9 @@ struct Options : Owned<ferry_options, ferry_options_free> {
 };
 
 struct Device : Owned<ferry_document, ferry_document_free> {
-  explicit Device(const ferry_options* options = nullptr) { ok(ferry_open_in_memory(options, &handle)); }
+  explicit Device(const ferry_options* options = nullptr) {
+    ok(ferry_open_in_memory(options, &handle));
+  }
 
   Result<> edit(std::function<void(ferry_tx*)> work, ferry_edit_id* id = nullptr) const {
     const auto call = [](void* data, ferry_tx* tx) { (*static_cast<decltype(work)*>(data))(tx); };
@@ -65,7 +67,8 @@ struct Device : Owned<ferry_document, ferry_document_free> {
 struct Texts : Inbox<std::string> {
   ferry_context context() { return {this, nullptr}; }
   static void take(void* data, const char* text) { static_cast<Texts*>(data)->listener()(text); }
-  static void take_update(void* data, int /*kind*/, int /*origin*/, const uint8_t* bytes, size_t size) {
+  static void take_update(void* data, int /*kind*/, int /*origin*/, const uint8_t* bytes,
+                          size_t size) {
     static_cast<Texts*>(data)->listener()({bytes, bytes + size});
   }
 };

@@ -12,9 +12,10 @@ constexpr int64_t patience_ms = patience.count();
 TEST_CASE("C meets a room with a token, hears of a refusal, and retries it") {
   std::atomic<bool> is_open = false;
   Hosting hosting({.authenticate = [](const Credentials& client) { return Grant{client.token}; },
-                   .rule = [&](const Proposal& push, Transaction& room) {
-                     if (!is_open) room.abort(fmt::format("not yet, {}", push.carrier));
-                   }});
+                   .rule =
+                       [&](const Proposal& push, Transaction& room) {
+                         if (!is_open) room.abort(fmt::format("not yet, {}", push.carrier));
+                       }});
   Texts log;
   Texts events;
   const Options options;
@@ -24,7 +25,9 @@ TEST_CASE("C meets a room with a token, hears of a refusal, and retries it") {
   Listening refusals;
   ok(ferry_on_refusal(device, Texts::take, events.context(), &refusals.handle));
   ferry_edit_id edit = device.put(R"({"id": "task:1"})");
-  const auto ask = [](void*, const char*, ferry_answer* answer) { ferry_answer_set(answer, "ada"); };
+  const auto ask = [](void*, const char*, ferry_answer* answer) {
+    ferry_answer_set(answer, "ada");
+  };
   ok(GENERATE(false, true) ? ferry_connect_asking(device, hosting.url().c_str(), ask, {}, nullptr)
                            : ferry_connect(device, hosting.url().c_str(), "ada", nullptr));
 
@@ -61,15 +64,18 @@ struct Announcement {
 TEST_CASE("C finds peers by its own discovery, and sees their presence") {
   Inbox<Announcement> announced;
   Texts seen;
-  const auto start = [](void* data, const char* name, const char* host, uint16_t port, ferry_lan* lan) {
-    static_cast<Inbox<Announcement>*>(data)->listener()({name, fmt::format("{}:{}", host, port), {lan, ferry_lan_free}});
+  const auto start = [](void* data, const char* name, const char* host, uint16_t port,
+                        ferry_lan* lan) {
+    static_cast<Inbox<Announcement>*>(data)->listener()(
+        {name, fmt::format("{}:{}", host, port), {lan, ferry_lan_free}});
   };
   const std::array<Device, 2> devices;
   Listening presence;
   ok(ferry_on_presence(devices[1], Texts::take, seen.context(), &presence.handle));
   ok(ferry_set_presence(devices[0], R"({"at": 3})"));
   for (const Device& device : devices)
-    ok(ferry_join_lan_with(device, "127.0.0.1:0", key, start, [](void*) {}, {&announced, nullptr}, nullptr));
+    ok(ferry_join_lan_with(
+        device, "127.0.0.1:0", key, start, [](void*) {}, {&announced, nullptr}, nullptr));
 
   const std::array both{announced.next(), announced.next()};
   CHECK_FALSE(ferry_lan_is_wanted(both[0].lan.get(), "a printer"));
@@ -83,7 +89,8 @@ TEST_CASE("C finds peers by its own discovery, and sees their presence") {
   CHECK(json(text_from(ferry_presence, devices[1].handle)).as_array().size() == 1);
   ok(ferry_lan_report_error(both[0].lan.get(), "no permission"));
   ok(ferry_disconnect(devices[0]));  // It follows the report on the network thread.
-  CHECK(json(text_from(ferry_status, devices[0].handle))["lan_error"]["message"] == "no permission");
+  CHECK(json(text_from(ferry_status, devices[0].handle))["lan_error"]["message"] ==
+        "no permission");
 }
 
 TEST_CASE("C runs a peer link over its own transport") {
@@ -102,7 +109,8 @@ TEST_CASE("C runs a peer link over its own transport") {
   devices[0].put(R"({"id": "task:1"})");
   std::array<Owned<ferry_link, ferry_link_free>, 2> links;
   for (std::size_t side = 0; side < 2; ++side)
-    ok(ferry_open_link(devices.at(side), send, nullptr, {&ends.at(side), nullptr}, &links.at(side).handle));
+    ok(ferry_open_link(devices.at(side), send, nullptr, {&ends.at(side), nullptr},
+                       &links.at(side).handle));
   while (text_from(ferry_get, devices[1].handle, "task:1") == "nothing") {
     const auto [to, frame] = frames.next();
     ok(ferry_link_receive(links.at(to), as_bytes(frame), frame.size()));

@@ -34,6 +34,10 @@ int main(int count, char** arguments) {
   }
   using enum ferry::SharedKind;
   std::cout << ferry::Value(document.list().value()) << '\n';
-  for (const auto& [kind, name] : {std::pair{text, "route"}, {list, "stops"}, {map, "seen"}, {set, "sorted"}, {counter, "debt"}})
+  for (const auto& [kind, name] : {std::pair{text, "route"},
+                                   {list, "stops"},
+                                   {map, "seen"},
+                                   {set, "sorted"},
+                                   {counter, "debt"}})
     std::cout << document.read(kind, name).value() << '\n';
 }

@@ -15,10 +15,12 @@ TEST_CASE("a listener to one record or one type gets its part of each change, an
   const Value first = {{"id", "task:1"}};
   const Value tenth = {{"id", "task:10"}};
   put(document, {{"id", "tasks:1"}});
-  document.transact([&](Transaction& tx) {
-    for (const Value& record : {first, tenth, Value{{"id", "note:task"}}}) tx.put(record);
-    tx.counter("task").add(1);
-  }).value();
+  document
+      .transact([&](Transaction& tx) {
+        for (const Value& record : {first, tenth, Value{{"id", "note:task"}}}) tx.put(record);
+        tx.counter("task").add(1);
+      })
+      .value();
   const Change part = one.next();
   CHECK(part.records == RecordsDiff{.added = {{"task:1", first}}});
   CHECK(part.shared.empty());

@@ -20,18 +20,23 @@ struct Job {
   std::map<std::string, bool> checks;
   Value extra;
 
-  static constexpr std::tuple fields{Field{"id", &Job::id}, Field{"done", &Job::done}, Field{"rank", &Job::rank}, Field{"owner", &Job::owner}, Field{"at", &Job::at}, Field{"route", &Job::route}, Field{"checks", &Job::checks}, Field{"extra", &Job::extra}};
+  static constexpr std::tuple fields{Field{"id", &Job::id},         Field{"done", &Job::done},
+                                     Field{"rank", &Job::rank},     Field{"owner", &Job::owner},
+                                     Field{"at", &Job::at},         Field{"route", &Job::route},
+                                     Field{"checks", &Job::checks}, Field{"extra", &Job::extra}};
   bool operator==(const Job&) const = default;
 };
 
 TEST_CASE("a struct goes into a document as a plain record, and comes back equal") {
   const Job job{"job:1", true, 255, "ada", {1.5}, {{2}, {3}}, {{"oil", true}}, Array{1, "a"}};
   Document document = new_document();
-  document.transact([&](Transaction& tx) {
-    tx.put(job);
-    CHECK(tx.get<Job>("job:1") == job);
-    CHECK_FALSE(tx.get<Job>("job:2"));
-  }).value();
+  document
+      .transact([&](Transaction& tx) {
+        tx.put(job);
+        CHECK(tx.get<Job>("job:1") == job);
+        CHECK_FALSE(tx.get<Job>("job:2"));
+      })
+      .value();
   put(document, {{"id", "job:2"}});
   put(document, {{"id", "jobs:1"}, {"done", "not a job"}});
 
@@ -73,7 +78,8 @@ TEST_CASE("a record that does not fit its struct is an error that names the fiel
   put(document, json(fmt::format(R"({{"id": "job:1", {}}})", fields)));
   check_error(document.get<Job>("job:1"), ErrorCode::invalid, words);
   check_error(document.list<Job>("job"), ErrorCode::invalid, words);
-  check_error(document.transact([](Transaction& tx) { tx.get<Job>("job:1"); }), ErrorCode::invalid, words);
+  check_error(document.transact([](Transaction& tx) { tx.get<Job>("job:1"); }), ErrorCode::invalid,
+              words);
 }
 
 }  // namespace

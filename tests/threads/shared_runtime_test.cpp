@@ -45,27 +45,29 @@ TEST_CASE("fifty documents sync on the four threads of one runtime, which outliv
 
 TEST_CASE("threads open, edit, suspend and drop the documents of one runtime, and lose nothing") {
   constexpr int threads = 4;
-  constexpr int rounds = 15;
+  constexpr int lives = 15;
   Hosting hosting;
   const TempFolder folder;
   const DocumentOptions sharing{.runtime = SharedRuntime::start().value()};
   const auto work = [&](int thread) {
-    for (int round = 0; round < rounds; ++round) {
+    for (int life = 0; life < lives; ++life) {
       Document document = Document::open(folder.path() / std::to_string(thread), sharing).value();
-      const Subscription reading = document.on_change([&](const Change&) { std::ignore = document.list(); });
+      const Subscription reading =
+          document.on_change([&](const Change&) { std::ignore = document.list(); });
       document.connect(hosting.url()).value();
-      document.set_presence(round).value();
-      if (round % 3 == 0) document.suspend().value();
-      put(document, {{"id", fmt::format("task:{}/{}", thread, round)}});
-      (round % 2 == 0 ? document.resume() : document.network_changed()).value();
-      if (round == rounds - 1) document.wait_for_room(patience).value();
+      document.set_presence(life).value();
+      if (life % 3 == 0) document.suspend().value();
+      put(document, {{"id", fmt::format("task:{}/{}", thread, life)}});
+      (life % 2 == 0 ? document.resume() : document.network_changed()).value();
+      if (life == lives - 1) document.wait_for_room(patience).value();
     }
   };
   std::vector<std::future<void>> crew;
   crew.reserve(threads);
-  for (int thread = 0; thread < threads; ++thread) crew.push_back(std::async(std::launch::async, work, thread));
+  for (int thread = 0; thread < threads; ++thread)
+    crew.push_back(std::async(std::launch::async, work, thread));
   for (auto& member : crew) member.get();
-  CHECK(hosting.server.room("site").value().list().value().size() == threads * rounds);
+  CHECK(hosting.server.room("site").value().list().value().size() == threads * lives);
 }
 
 TEST_CASE("inside one document's transaction another on its runtime can be read or dropped") {
@@ -75,10 +77,11 @@ TEST_CASE("inside one document's transaction another on its runtime can be read 
   std::optional<Document> other = Document::open(folder.path(), sharing).value();
   put(*other, {{"id", "task:1"}});
   one.transact([&](Transaction& tx) {
-    tx.put(*other->get("task:1").value());
-    check_error(other->flush(), ErrorCode::misuse, "only reads");
-    other.reset();
-  }).value();
+       tx.put(*other->get("task:1").value());
+       check_error(other->flush(), ErrorCode::misuse, "only reads");
+       other.reset();
+     })
+      .value();
 
   // Listeners take turns, so by the time that this one runs, the other document has closed.
   Inbox<Change> changes;
@@ -89,15 +92,17 @@ TEST_CASE("inside one document's transaction another on its runtime can be read 
 }
 
 TEST_CASE("a listener may close another document of its runtime, and then the last one") {
-  std::optional<DocumentOptions> sharing = DocumentOptions{.runtime = SharedRuntime::start().value()};
+  std::optional<DocumentOptions> sharing =
+      DocumentOptions{.runtime = SharedRuntime::start().value()};
   auto one = std::make_shared<Document>(Document::open_in_memory(*sharing).value());
   auto other = std::make_shared<Document>(Document::open_in_memory(*sharing).value());
   sharing.reset();
   Inbox<Result<>> closed;
-  const Subscription listening = one->on_change([one, other, tell = closed.listener()](const Change&) {
-    tell(other->close());
-    tell(one->close());
-  });
+  const Subscription listening =
+      one->on_change([one, other, tell = closed.listener()](const Change&) {
+        tell(other->close());
+        tell(one->close());
+      });
   put(*one, {{"id", "task:1"}});
   CHECK(closed.next());
   CHECK(closed.next());
