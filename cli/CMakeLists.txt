@@ -1,10 +1,10 @@
 find_package(CLI11 REQUIRED)
 find_package(spdlog REQUIRED)
 
-# All but the command line itself, so that tests can link it.
+# All but the command line itself and the server, so that tests can link it.
 add_library(ferry_cli STATIC
   base64.cpp documents.cpp log.cpp output.cpp refusal_line.cpp schema_option.cpp text.cpp
-  commands/demo.cpp commands/export.cpp commands/import.cpp commands/records.cpp commands/rpc.cpp commands/serve.cpp
+  commands/demo.cpp commands/export.cpp commands/import.cpp commands/records.cpp commands/rpc.cpp
   commands/status.cpp commands/store.cpp commands/sync.cpp commands/token.cpp commands/lan.cpp
   access/revocations.cpp access/secret_file.cpp access/token_check.cpp
   demo/actor.cpp demo/device.cpp demo/scratch_folder.cpp demo/story.cpp
@@ -21,7 +21,11 @@ target_link_libraries(ferry_cli
   PUBLIC ferry_forms ferry::token ferry::ferry fmt::fmt
   PRIVATE OpenSSL::Crypto spdlog::spdlog Threads::Threads)
 
-add_executable(ferry_program command_line.cpp main.cpp)
+add_executable(ferry_program command_line.cpp commands/serve.cpp main.cpp)
 ferry_compile_options(ferry_program)
+if(FERRY_POSTGRES)
+  target_compile_definitions(ferry_program PRIVATE FERRY_POSTGRES)
+  target_link_libraries(ferry_program PRIVATE ferry_postgres)
+endif()
 target_link_libraries(ferry_program PRIVATE ferry_cli CLI11::CLI11)
 set_target_properties(ferry_program PROPERTIES OUTPUT_NAME ferry)

@@ -124,11 +124,18 @@ void add_folder_and_user(CLI::App& command, Arguments& in) {
 
 void add_serve(CLI::App& app, Arguments& in) {
   ServeOptions& options = in.serve;
-  CLI::App& serve = add_command(app, in, "serve", "Host rooms at ws://HOST:PORT/rooms/NAME",
-                                [&options] { run_serve(options); });
-  add_text(serve, "--data", options.folder, "The folder that holds all the rooms")
-      ->type_name("DIR")
-      ->required();
+  CLI::App& serve =
+      add_command(app, in, "serve", "Host rooms at ws://HOST:PORT/rooms/NAME", [&options] {
+        if (options.folder.empty() && options.database.empty())
+          throw WrongCall(R"(--data or --postgres is required (see "ferry serve --help"))");
+        run_serve(options);
+      });
+  CLI::Option* data =
+      add_text(serve, "--data", options.folder, "The folder that holds all the rooms")
+          ->type_name("DIR");
+  add_text(serve, "--postgres", options.database, "In place of that, a database that servers share")
+      ->type_name("URL")
+      ->excludes(data);
   add_text(serve, "--listen", options.address, "Where to listen; port 0 picks a free one")
       ->type_name("HOST:PORT")
       ->required();
@@ -154,6 +161,7 @@ void add_serve(CLI::App& app, Arguments& in) {
 
 Examples:
   ferry serve --data rooms --listen 127.0.0.1:7400
+  ferry serve --postgres postgresql://ferry@db/ferry --listen 127.0.0.1:7400
   ferry serve --data rooms --listen 0.0.0.0:7400 --secret-file secret \
               --tls-cert chain.pem --tls-key key.pem)");
 }
@@ -319,6 +327,16 @@ void add_backup(CLI::App& app, Arguments& in) {
   ferry backup rooms backups/rooms-monday)");
 }
 
+void add_move(CLI::App& app, Arguments& in) {
+  CLI::App& move = add_command(app, in, "move", "Put a stopped server's rooms into PostgreSQL",
+                               [&in] { run_move(in.target.folder, in.serve.database); });
+  add_text(move, "DIR", in.target.folder, "The server's --data, which is left as it is")
+      ->required();
+  add_text(move, "--postgres", in.serve.database, "The database")->type_name("URL")->required();
+  move.footer(R"(Example:
+  ferry move rooms --postgres postgresql://ferry@db/ferry)");
+}
+
 void add_demo(CLI::App& app, Arguments& in) {
   CLI::App& demo =
       add_command(app, in, "demo", "Watch one device ferry another's edits to a room",
@@ -356,7 +374,7 @@ void describe_program(CLI::App& app, Arguments& in) {
 "ferry COMMAND --help" says more about each.)");
   for (const auto add :
        {add_serve, add_token, add_key, add_put, add_get, add_rm, add_sync, add_lan, add_status,
-        add_import, add_export, add_check, add_backup, add_demo, add_rpc}) {
+        add_import, add_export, add_check, add_backup, add_move, add_demo, add_rpc}) {
     add(app, in);
   }
 }

@@ -17,6 +17,7 @@ using Seconds = std::chrono::duration<double>;
 
 struct ServeOptions {
   std::string folder;
+  std::string database;
   std::string address;
   std::string secret_file;
   std::string revoked_file;
@@ -63,6 +64,7 @@ void run_lan(const Target& target, const LanCommandOptions& options);
 void run_status(const Target& target, bool as_json);
 void run_import(const Target& target, const std::string& file, bool replaces_board);
 void run_export(const Target& target, ExportFormat format = ExportFormat::jsonl);
+void run_move(const std::string& folder, const std::string& database);
 void run_check(const std::string& folder);
 void run_backup(const std::string& folder, const std::string& copy, bool salvages);
 void run_demo(const std::optional<std::string>& file);

@@ -11,8 +11,8 @@ ferry_add_layer(engine
     tldraw/web_clients.cpp
     # What runs them on threads, sockets and disks.
     app_link.cpp dispatcher.cpp document_core.cpp document_links.cpp doorkeeper.cpp driver.cpp
-    event_bytes.cpp hosted_room.cpp lan.cpp peer_links.cpp record_watchers.cpp room_clients.cpp
-    room_link.cpp runtime.cpp
+    event_bytes.cpp hosted_room.cpp lan.cpp leased_rooms.cpp peer_links.cpp record_watchers.cpp
+    room_clients.cpp room_link.cpp runtime.cpp
     server_core.cpp server_metrics.cpp web_driver.cpp web_entrance.cpp web_wire.cpp wire.cpp
     # The public classes.
     access.cpp document.cpp linear_text.cpp server.cpp shared_runtime.cpp shared_values.cpp

@@ -74,6 +74,11 @@ void HostedRoom::close() {
   driver_.flush(held);
 }
 
+void HostedRoom::abandon() {
+  clients_.drop_all();
+  driver_.stop();
+}
+
 bool HostedRoom::is_idle() {
   const auto held = gate_.try_lock();
   return held && driver_.is_idle() && web_driver_.is_idle();

@@ -34,6 +34,8 @@ class HostedRoom final : private Driver::Owner {
   const Traffic& traffic() const { return driver_.traffic(); }
   /// Whether its last commit failed. Only this thread changes that, so it takes no lock.
   bool is_failing() const { return driver_.storage_error().has_value(); }
+  /// Drops its clients, and starts no further commit.
+  void abandon();
   /// Whether it has no client and nothing under way.
   bool is_idle();
 

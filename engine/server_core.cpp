@@ -36,7 +36,7 @@ Entrance::Entrance(ServerOptions& options)
 }
 
 ServerCore::ServerCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schema,
-                       Entrance entrance, ServerOptions options)
+                       Entrance entrance, ServerOptions options, persist::Leases* leases)
     : runtime_(std::make_shared<Runtime>(std::move(storage), std::move(options.executor),
                                          std::move(options.log))),
       schema_(std::move(schema)),
@@ -47,6 +47,12 @@ ServerCore::ServerCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schem
   if (options.rule) {
     rule_ = [rule = std::make_shared<Rule>(std::move(options.rule))](
                 const Proposal& proposal, Transaction& room) { (*rule)(proposal, room); };
+  }
+  if (leases != nullptr) {
+    leased_.emplace(
+        *runtime_, *leases,
+        LeasedRooms::Shelf{.load = [this](const std::string& name) { room(name); },
+                           .remove = [this](const std::string& name) { return remove(name); }});
   }
   runtime_->loop().run_and_wait([this] {
     listener_.emplace(runtime_->loop(),
@@ -182,6 +188,15 @@ net::Reply ServerCore::answer_for_room(const net::Request& request, std::string_
                    fmt::format("the server is at its limit of {} rooms in use", most.rooms)},
                   CloseReason::room_full);
   }
+  if (leased_ && !is_loaded(name)) {
+    Result<net::Later> later = leased_->ask_for(std::string(name), request.is_routed);
+    if (later) return std::move(*later);
+    // What the database says is for the operator.
+    const bool is_locked = later.error().code == ErrorCode::locked;
+    return refuse({HttpStatus::unavailable,
+                   is_locked ? later.error().message + ", so try again"
+                             : "it cannot be loaded now, and the server's log says why"});
+  }
   const auto hosted = attempt([&] { return room(name); });
   if (!hosted) {
     runtime_->log(LogLevel::error, fmt::format("room {}: {}", name, hosted.error().message));
@@ -203,6 +218,7 @@ net::Reply ServerCore::answer_for_room(const net::Request& request, std::string_
 }
 
 Page ServerCore::health() {
+  if (leased_ && leased_->trouble()) return {HttpStatus::unavailable, "the database is away"};
   if (measure().rooms_failing == 0) return {.body = "ok"};
   return {HttpStatus::unavailable, "the store cannot be written"};
 }
@@ -218,11 +234,27 @@ ServerMetrics ServerCore::measure() {
   return now;
 }
 
+bool ServerCore::is_loaded(std::string_view name) {
+  const std::scoped_lock lock(mutex_);
+  return rooms_.contains(name);
+}
+
+std::shared_ptr<HostedRoom> ServerCore::remove(const std::string& name) {
+  const std::scoped_lock lock(mutex_);
+  auto removed = rooms_.extract(name);
+  if (!removed) return nullptr;
+  add_traffic(metrics_, *removed.mapped().room);
+  return std::move(removed.mapped().room);
+}
+
 bool ServerCore::make_way_for(std::string_view name) {
   const std::scoped_lock lock(mutex_);
   if (rooms_.contains(name)) return true;
-  if (rooms_.size() >= entrance_.limits.rooms) unload_idle_rooms({});
-  return rooms_.size() < entrance_.limits.rooms;
+  const auto is_full = [this] {
+    return rooms_.size() + (leased_ ? leased_->size() : 0) >= entrance_.limits.rooms;
+  };
+  if (is_full()) unload_idle_rooms({});
+  return !is_full();
 }
 
 void ServerCore::sweep_later() {
@@ -244,6 +276,7 @@ void ServerCore::unload_idle_rooms(std::chrono::milliseconds idle_time) {
     const bool is_due =
         idle_since && std::chrono::floor<std::chrono::milliseconds>(now - *idle_since) >= idle_time;
     if (is_due) add_traffic(metrics_, *room);
+    if (is_due && leased_) leased_->give_up(next->first);
     next = is_due ? rooms_.erase(next) : std::next(next);
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/hosted_room.hpp"
+#include "engine/leased_rooms.hpp"
 #include "net/listener.hpp"
 
 namespace ferry::engine {
@@ -18,8 +19,9 @@ struct Entrance {
 /// What stands behind a `Server`: a listener, and the rooms that are loaded. Errors are thrown.
 class ServerCore {
  public:
+  /// `leases` belongs to the storage, if other servers share that. Then only clients load rooms.
   ServerCore(std::unique_ptr<Storage> storage, rebase::SchemaPtr schema, Entrance entrance,
-             ServerOptions options);
+             ServerOptions options, persist::Leases* leases = nullptr);
   ~ServerCore() {
     std::ignore = attempt([this] { close(); });
   }
@@ -42,6 +44,8 @@ class ServerCore {
   net::Page health();
   ServerMetrics measure();
   std::vector<std::shared_ptr<HostedRoom>> all_rooms();
+  bool is_loaded(std::string_view name);
+  std::shared_ptr<HostedRoom> remove(const std::string& name);
   bool make_way_for(std::string_view name);
   void sweep_later();
   /// With the mutex held: unloads those that have been idle for that long.
@@ -55,6 +59,7 @@ class ServerCore {
   std::chrono::milliseconds unload_after_;
   std::optional<net::Listener> listener_;
   net::Timer sweep_timer_;
+  std::optional<LeasedRooms> leased_;
 
   std::mutex mutex_;
   std::map<std::string, Loaded, std::less<>> rooms_;

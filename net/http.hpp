@@ -22,6 +22,7 @@ struct Request {
   bool is_upgrade = false;            ///< It asks for a WebSocket.
   std::vector<std::string> subprotocols;
   std::string remote_address;
+  bool is_routed = false;  ///< It has `Ferry-Routed`: a proxy sends all of this path here.
 
   /// The first value of that name in the query, with its percent escapes decoded.
   std::optional<std::string> parameter(std::string_view name) const;

@@ -3,8 +3,8 @@
 #include <list>
 
 #include "core/failure.hpp"
+#include "net/lifeline.hpp"
 #include "net/tcp.hpp"
-
 #include "net/web_socket_connection.hpp"
 
 namespace ferry::net {
@@ -27,11 +27,12 @@ class Listener::State : public std::enable_shared_from_this<State> {
 
  private:
   struct Handshake {
-    Handshake(Loop& loop, std::unique_ptr<ByteStream> stream)
-        : socket(std::make_unique<WebSocket>(loop, std::move(stream))), deadline(loop) {}
+    Handshake(Loop& loop, std::unique_ptr<WebSocket> greeted)
+        : socket(std::move(greeted)), deadline(loop) {}
 
     std::unique_ptr<WebSocket> socket;
     Timer deadline;
+    Lifeline lifeline;
   };
   using Handshakes = std::list<Handshake>;
 
@@ -41,10 +42,7 @@ class Listener::State : public std::enable_shared_from_this<State> {
       return;
     }
     auto stream = options_.tls ? options_.tls->wrap(std::move(*accepted)) : std::move(*accepted);
-    const auto handshake = handshakes_.emplace(handshakes_.end(), loop_, std::move(stream));
-    handshake->deadline.start(options_.timing.handshake_time, [this, handshake] {
-      drop(handshake, fmt::format("it took over {} ms", options_.timing.handshake_time.count()));
-    });
+    const auto handshake = enlist(std::make_unique<WebSocket>(loop_, std::move(stream)));
     handshake->socket->read_request([this, handshake](const Result<Request>& request) {
       shared_from_this()->conclude(handshake, request);
     });
@@ -53,6 +51,14 @@ class Listener::State : public std::enable_shared_from_this<State> {
     if (handshakes_.size() > limits::unfinished_handshakes) {
       drop(handshakes_.begin(), "too many others are waiting");
     }
+  }
+
+  Handshakes::iterator enlist(std::unique_ptr<WebSocket> socket) {
+    const auto handshake = handshakes_.emplace(handshakes_.end(), loop_, std::move(socket));
+    handshake->deadline.start(options_.timing.handshake_time, [this, handshake] {
+      drop(handshake, fmt::format("it took over {} ms", options_.timing.handshake_time.count()));
+    });
+    return handshake;
   }
 
   void drop(Handshakes::iterator handshake, std::string why) {
@@ -80,6 +86,10 @@ class Listener::State : public std::enable_shared_from_this<State> {
       socket->upgrade({});
       socket->use_text();
       text->on_connection(make_connection(loop_, std::move(socket), options_.timing));
+    } else if (const auto* later = std::get_if<Later>(&reply)) {
+      const auto handshake = enlist(std::move(socket));
+      later->wait(handshake->lifeline.guard(
+          [this, handshake, request] { shared_from_this()->conclude(handshake, request); }));
     } else {
       socket->respond(std::get<Page>(reply)).value();
     }

@@ -27,7 +27,13 @@ struct TextUpgrade {
   std::function<void(std::unique_ptr<TextConnection> connection)> on_connection;
 };
 
-using Reply = std::variant<Page, Upgrade, TextUpgrade>;
+/// Leaves a request waiting, as an unfinished handshake.
+struct Later {
+  /// Called at once, with a task that has `answer` asked again, unless the request has gone.
+  std::function<void(Task ask_again)> wait;
+};
+
+using Reply = std::variant<Page, Upgrade, TextUpgrade, Later>;
 
 struct ListenOptions {
   Address address;

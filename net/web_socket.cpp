@@ -222,7 +222,8 @@ class WebSocket::State {
                     .bearer_token = bearer_token_in(header),
                     .is_upgrade = websocket::is_upgrade(header),
                     .subprotocols = subprotocols_in(header),
-                    .remote_address = stream().remote_address()};
+                    .remote_address = stream().remote_address(),
+                    .is_routed = header.count("Ferry-Routed") > 0};
     if (header.count(http::field::origin) > 0) request.origin = header[http::field::origin];
     return request;
   }

@@ -43,6 +43,7 @@ if(FERRY_BUILD_PROGRAM)
   set_target_properties(ferry_program PROPERTIES INSTALL_RPATH $ORIGIN/${way_to_libraries})
   install(TARGETS ferry_program)
   install(FILES ferry.service DESTINATION lib/systemd/system)
+  install(FILES haproxy.cfg TYPE DOC)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -11,10 +11,17 @@
 
 #include "cli/access/token_check.hpp"
 #include "cli/commands.hpp"
+#include "cli/failure.hpp"
 #include "cli/log.hpp"
 #include "cli/output.hpp"
 #include "cli/schema_option.hpp"
 #include "cli/system/stop_signal.hpp"
+#include "cli/text.hpp"
+
+#ifdef FERRY_POSTGRES
+#include "postgres/move.hpp"
+#include "postgres/server.hpp"
+#endif
 
 namespace ferry::cli {
 namespace {
@@ -35,7 +42,8 @@ void log_terms(const ServeOptions& options, const ServerLimits& most,
                const std::optional<TokenCheck>& tokens) {
   write_log(
       LogLevel::info,
-      fmt::format("serving {} to {}, up to {} connections and {} rooms", options.folder,
+      fmt::format("serving {} to {}, up to {} connections and {} rooms",
+                  options.folder.empty() ? "rooms in PostgreSQL" : options.folder,
                   tokens ? "clients with a token" : "any client", most.connections, most.rooms));
   if (tokens && tokens->has_weak_secret()) {
     write_log(LogLevel::warning, R"(the secret is short; "ferry key" makes a strong one)");
@@ -47,6 +55,26 @@ void log_terms(const ServeOptions& options, const ServerLimits& most,
     write_log(LogLevel::warning, "anyone who can reach this server can read and edit every room");
   }
 }
+
+template <class AnyServer>
+void serve(AnyServer server, const ServeOptions& options, const ServerLimits& most,
+           std::optional<TokenCheck>& tokens) {
+  print_line("listening " + server.url());
+  log_terms(options, most, tokens);
+
+  while (tokens && !wait_for_stop(refresh_interval)) {
+    if (tokens->refresh()) server.recheck_access().value();
+  }
+  wait_for_stop();
+  server.close().value();
+  write_log(LogLevel::info, "stopped, with every room on disk");
+}
+
+#ifndef FERRY_POSTGRES
+[[noreturn]] void refuse_postgres() {
+  fail(ErrorCode::invalid, "this ferry was built without PostgreSQL");
+}
+#endif
 
 }  // namespace
 
@@ -71,16 +99,27 @@ void run_serve(const ServeOptions& options) {
       tokens->rule(proposal, room);
     };
   }
-  Server server = Server::open(options.folder, settings).value();
-  print_line("listening " + server.url());
-  log_terms(options, settings.limits, tokens);
-
-  while (tokens && !wait_for_stop(refresh_interval)) {
-    if (tokens->refresh()) server.recheck_access().value();
+  if (options.database.empty()) {
+    serve(Server::open(options.folder, settings).value(), options, settings.limits, tokens);
+    return;
   }
-  wait_for_stop();
-  server.close().value();
-  write_log(LogLevel::info, "stopped, with every room on disk");
+#ifdef FERRY_POSTGRES
+  serve(postgres::Server::open(options.database, settings).value(), options, settings.limits,
+        tokens);
+#else
+  refuse_postgres();
+#endif
+}
+
+void run_move([[maybe_unused]] const std::string& folder,
+              [[maybe_unused]] const std::string& database) {
+#ifdef FERRY_POSTGRES
+  const postgres::Moved moved = postgres::move_rooms(folder, database).value();
+  print_line(fmt::format("moved {}, and found {} there already", counted(moved.rooms, "room"),
+                         moved.there_already));
+#else
+  refuse_postgres();
+#endif
 }
 
 }  // namespace ferry::cli

@@ -8,12 +8,13 @@ export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}
 build_packages=(
   g++ cmake ninja-build pkgconf catch2 libboost-dev libcli11-dev libexpected-dev libfmt-dev
   liblmdb-dev libmsgpack-cxx-dev libsimdjson-dev libspdlog-dev libssl-dev libxxhash-dev libzstd-dev
-  zlib1g-dev libavahi-core-dev libjwt-dev libncurses-dev python3
+  zlib1g-dev libavahi-core-dev libjwt-dev libncurses-dev libpq-dev python3
 )
 sanitizer_packages=(clang-19 libclang-rt-19-dev llvm-19 mold)
-# For the tests of discovery and of the examples.
+cluster_packages=(haproxy postgresql-15)
+# For the tests of discovery, of the examples and of many servers.
 # shellcheck disable=SC2034
-test_packages=(iproute2 nftables python3-zeroconf tmux)
+test_packages=("${cluster_packages[@]}" iproute2 nftables python3-zeroconf tmux)
 
 say() { printf '%s\n' "$*" >&2; }
 

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 
-import { capacity, footprint, growth, latency, scaling } from './parts/alone.js';
+import { capacity, footprint, growth, latency, postgres, scaling } from './parts/alone.js';
 import { dragging, opening, pending, wire } from './parts/boards.js';
 import { moves, paper, traces } from './parts/edits.js';
 import { drawChart } from './support/chart.js';
@@ -11,7 +11,7 @@ import { Comparison, printTable } from './support/report.js';
 
 const parts = {
   ...{ dragging, pending, opening, moves, wire, paper, traces },
-  ...{ latency, capacity, footprint, growth, scaling },
+  ...{ latency, capacity, postgres, footprint, growth, scaling },
 };
 
 function readArguments() {

@@ -15,8 +15,8 @@ TEST_CASE("--version prints the version") {
 
 TEST_CASE("--help lists every command, and each has help with an example") {
   const std::string overview = succeed({"--help"});
-  for (const std::string command : {"serve", "token", "key", "put", "get", "rm", "sync", "lan",
-                                    "status", "import", "export", "demo", "rpc"}) {
+  for (const std::string command : {"serve", "move", "token", "key", "put", "get", "rm", "sync",
+                                    "lan", "status", "import", "export", "demo", "rpc"}) {
     CHECK_THAT(overview, Contains("\n  " + command + " "));
     CHECK_THAT(succeed({command, "--help"}),
                Contains("Usage: ferry " + command) && Contains("\nExample"));
@@ -42,6 +42,9 @@ TEST_CASE("a wrong call exits with 2, says what is wrong and creates nothing") {
   check_wrong({"import", folder}, "FILE is required");
   check_wrong({"export", folder, "--format", "xml"}, "xml is not jsonl, tldr or snapshot");
   check_wrong({"serve", "--data", folder}, "--listen is required");
+  check_wrong({"serve", "--listen", "127.0.0.1:0"}, "--data or --postgres is required");
+  check_wrong({"serve", "--data", folder, "--postgres", "x", "--listen", "127.0.0.1:0"},
+              "excludes");
   check_wrong({"serve", "--dta", folder, "--listen", "127.0.0.1:0"}, R"(argument "--dta")");
   check_wrong({"rpc", folder, "--colour"}, R"(unexpected argument "--colour")");
   check_wrong({"sync", folder}, "URL is required");

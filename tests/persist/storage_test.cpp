@@ -1,36 +1,17 @@
-// What every `Storage` promises.
+// What every `Storage` promises. The tests of PostgreSQL run these too.
 
 #include <atomic>
 #include <thread>
 
 #include "core/limits.hpp"
-#include "persist/lmdb_storage.hpp"
-#include "persist/memory_storage.hpp"
+#include "tests/persist/each_storage.hpp"
 #include "tests/persist/rows.hpp"
 #include "tests/support/checks.hpp"
-#include "tests/support/temp_folder.hpp"
 
 namespace ferry::test {
 namespace {
 
 using namespace std::string_literals;
-
-class EachStorage {
- protected:
-  /// Catch runs the test once for each value.
-  Storage& open() {
-    if (GENERATE(false, true)) {
-      storage_ = persist::open_lmdb_storage(folder_.path(), {});
-    } else {
-      storage_ = std::make_unique<persist::MemoryStorage>();
-    }
-    return *storage_;
-  }
-
- private:
-  TempFolder folder_;
-  std::unique_ptr<Storage> storage_;
-};
 
 TEST_CASE_METHOD(EachStorage, "rows are written, replaced and erased") {
   Storage& storage = open();

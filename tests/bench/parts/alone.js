@@ -9,6 +9,7 @@ import {
   runFerry,
   startFerry,
   withFerryServer,
+  withPostgres,
 } from '../support/processes.js';
 import { count, printTable, size, time, times } from '../support/report.js';
 import { shape, shapeId } from '../support/shapes.js';
@@ -78,21 +79,67 @@ function idleMemory(rooms, each) {
 }
 
 export async function capacity() {
+  const stores = { LMDB: (use) => use(newFolder()), PostgreSQL: withPostgres };
   const rows = [];
   for (const [rooms, each, pushesPerTurn] of [
     [1000, 2, 1],
     [100, 2, 50],
   ]) {
-    const { perSecond, cores, waits } = await withFerryServer(newFolder(), (server) =>
-      watchServer(server, startClients(server, rooms, each, pushesPerTurn)),
-    );
-    rows.push([...[rooms, each, pushesPerTurn, perSecond, cores].map(count), time(waits.p99)]);
+    for (const [name, withStore] of Object.entries(stores)) {
+      const { perSecond, cores, waits } = await withStore((store) =>
+        withFerryServer(store, (server) =>
+          watchServer(server, startClients(server, rooms, each, pushesPerTurn)),
+        ),
+      );
+      rows.push([
+        name,
+        ...[rooms, each, pushesPerTurn, perSecond, cores].map(count),
+        time(waits.p99),
+      ]);
+    }
   }
   printTable(
     'The most that one server holds',
-    ['Rooms', 'Clients in each', 'Pushes in flight', 'Pushes a second', "Server's cores", 'p99'],
+    [
+      'Store',
+      'Rooms',
+      'Clients in each',
+      'Pushes in flight',
+      'Pushes a second',
+      "Server's cores",
+      'p99',
+    ],
     rows,
   );
+}
+
+export async function postgres(shapes = 10_000) {
+  const folder = await serverWith(shapes, newFolder());
+  await withPostgres(async (url, query) => {
+    execFileSync(builtProgram('ferry'), ['move', folder, '--postgres', url]);
+    const stored = Number(query("SELECT pg_total_relation_size('ferry_rows')"));
+    const held = await withFerryServer(url, async (server) => {
+      const before = server.ownMemory();
+      const clients = startFerry('drag', {
+        rooms: [server.url()],
+        ids: [shapeId(0)],
+        shape: shape(0),
+        pushesPerTurn: 0,
+      });
+      await clients.figures();
+      const grown = server.ownMemory() - before;
+      await clients.finish();
+      return grown;
+    });
+    printTable(
+      `A room of ${count(shapes)} shapes in PostgreSQL`,
+      ['For each shape', 'Figure'],
+      [
+        ['In the database, with its index', size(stored / shapes)],
+        ["In a server's memory, after one first sync", size(held / shapes)],
+      ],
+    );
+  });
 }
 
 export async function footprint() {

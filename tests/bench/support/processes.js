@@ -1,11 +1,12 @@
 // Every measurement runs in a process of its own, which prints its figures as a line of JSON.
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 export const builtProgram = (name) => resolve(import.meta.dirname, '../../../build/bin', name);
 
@@ -88,9 +89,29 @@ export function startPeer(file, name, options) {
 }
 export const runPeer = (file, name, options) => startPeer(file, name, options).finish();
 
+/** Runs PostgreSQL for as long as `use` takes, which is given its URL and a way to query it. */
+export async function withPostgres(use) {
+  const folder = mkdtempSync(join(tmpdir(), 'ferry-postgres-'));
+  const script = resolve(import.meta.dirname, '../../../scripts/lib/postgres');
+  const database = new Child(script, [folder]);
+  const url = `postgresql://ferry@/postgres?host=${folder}`;
+  const query = (text) => spawnSync('psql', ['-XAtc', text, url], { encoding: 'utf8' }).stdout;
+  try {
+    for (let tries = 0; !query('SELECT 1'); tries++) {
+      assert(tries < 600, 'PostgreSQL did not start');
+      await sleep(100);
+    }
+    return await use(url, query);
+  } finally {
+    await database.stop();
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
 /** Runs `ferry serve` for as long as `use` takes, and returns what that does. */
 export async function withFerryServer(data, use) {
-  const words = ['serve', '--data', data, '--listen', '127.0.0.1:0'];
+  const store = data.startsWith('postgresql:') ? '--postgres' : '--data';
+  const words = ['serve', store, data, '--listen', '127.0.0.1:0'];
   const server = new Child(builtProgram('ferry'), [...words, '--max-push-rate', '10000000']);
   const root = (await server.line()).replace('listening ', '');
   server.url = (room = 'board') => `${root}/rooms/${room}`;
