@@ -131,8 +131,9 @@ void PendingPushes::Index::drop(const Push& push) {
   if (!not_by_record.empty() && not_by_record.back()->dot == push.dot) {
     not_by_record.pop_back();
   } else {
+    all_by_record();  // Even a push with no ops must leave the list.
     for (const RecordOp& op : push.request.diff) {
-      const auto ops = all_by_record().find(op.id);
+      const auto ops = by_record.find(op.id);
       ops->second.erase(push.order());
       if (ops->second.empty()) by_record.erase(ops);
     }

@@ -92,11 +92,12 @@ TEST_CASE("an early message that proves to be forged does not bar the one that i
   const std::string first = ada.splice(0, 0, "a");
   crdt::MessageWriter forged({ReplicaId{2}, Counter{1}}, {{ReplicaId{1}, Counter{1}}});
   forged.add({SharedKind::text, "text", crdt::IdRange{{ReplicaId{1}, 0}, 2}});
+  const std::string message = forged.finish();
   Replica bo(3);
-  bo.take(forged.finish());
+  bo.take(message);
   bo.take(first);
   CHECK(bo.text() == "a");
-  check_fails([&] { bo.take(forged.finish()); }, ErrorCode::invalid, "does not exist");
+  check_fails([&] { bo.take(message); }, ErrorCode::invalid, "does not exist");
 }
 
 TEST_CASE("a bad edit is refused with the cause") {
