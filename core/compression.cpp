@@ -31,7 +31,7 @@ Context* context_of_thread() {
 }  // namespace
 
 std::string compress(std::string_view bytes) {
-  ZSTD_CCtx* context = context_of_thread<ZSTD_CCtx, ZSTD_createCCtx, ZSTD_freeCCtx>();
+  auto* context = context_of_thread<ZSTD_CCtx, ZSTD_createCCtx, ZSTD_freeCCtx>();
   ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level);
   ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
   std::string frame(ZSTD_compressBound(bytes.size()), '\0');
@@ -53,7 +53,7 @@ void decompress_onto(std::string& out, std::string_view frame, std::size_t most_
   }
   const std::size_t start = out.size();
   out.resize(start + size);
-  ZSTD_DCtx* context = context_of_thread<ZSTD_DCtx, ZSTD_createDCtx, ZSTD_freeDCtx>();
+  auto* context = context_of_thread<ZSTD_DCtx, ZSTD_createDCtx, ZSTD_freeDCtx>();
   checked(ZSTD_decompressDCtx(context, out.data() + start, size, frame.data(), frame.size()),
           ErrorCode::invalid);
 }

@@ -49,6 +49,7 @@ Value::Value(Object members)
     : kind_(Kind::object), data_{.shared = new Shared<Object>{{}, std::move(members)}} {}
 Value::Value(std::initializer_list<Member> members) : Value(Object(members)) {}
 
+// NOLINTNEXTLINE(readability-make-member-function-const): it may free what it points to.
 void Value::release() noexcept {
   // A sole owner has nobody to race with, and a load is much cheaper than a decrement.
   std::atomic<std::size_t>& owners = data_.shared->owners;

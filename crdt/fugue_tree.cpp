@@ -153,7 +153,7 @@ const FugueTree::Run& FugueTree::run_of(ElementId element) const {
 
 const FugueTree::Edge* FugueTree::sibling_before(const Edge& edge) const {
   const auto added = edges_.lower_bound(edge);
-  const auto loaded = std::lower_bound(loaded_edges_.begin(), loaded_edges_.end(), edge);
+  const auto loaded = std::ranges::lower_bound(loaded_edges_, edge, std::less<Edge>());
   const Edge* found = added == edges_.begin() ? nullptr : &*std::prev(added);
   if (loaded != loaded_edges_.begin() && (found == nullptr || *found < *std::prev(loaded)))
     found = &*std::prev(loaded);
@@ -162,7 +162,7 @@ const FugueTree::Edge* FugueTree::sibling_before(const Edge& edge) const {
 
 const FugueTree::Edge* FugueTree::sibling_after(const Edge& edge) const {
   const auto added = edges_.upper_bound(edge);
-  const auto loaded = std::upper_bound(loaded_edges_.begin(), loaded_edges_.end(), edge);
+  const auto loaded = std::ranges::upper_bound(loaded_edges_, edge, std::less<Edge>());
   const Edge* found = added == edges_.end() ? nullptr : &*added;
   if (loaded != loaded_edges_.end() && (found == nullptr || *loaded < *found)) found = &*loaded;
   return found != nullptr && found->parent == edge.parent ? found : nullptr;

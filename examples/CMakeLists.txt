@@ -14,6 +14,7 @@ ferry_add_example(tasks tasks.cpp)
 ferry_add_example(first_app first_app/main.cpp)
 ferry_add_example(booking_server booking_server.cpp)
 ferry_add_example(checklist checklist/checklist.cpp checklist/main.cpp checklist/screen.cpp)
+target_include_directories(checklist PRIVATE checklist)
 target_link_libraries(checklist PRIVATE PkgConfig::ncurses)
 
 add_executable(from_c from_c.c)

@@ -12,6 +12,7 @@ namespace ferry::persist {
 using PageNumber = std::size_t;
 
 struct PageHeader {
+  // NOLINTNEXTLINE(performance-enum-size): this is its size in the file.
   enum class Kind : std::uint16_t { branch = 0x01, leaf = 0x02, overflow = 0x04, meta = 0x08 };
 
   PageNumber number;

@@ -90,7 +90,8 @@ Rows Connection::run(const char* statement, const std::vector<std::string>& para
   std::vector<int> lengths;
   std::size_t total = 0;
   for (const std::string& parameter : parameters) {
-    if ((total += parameter.size()) > most_parameter_bytes) fail_with("a commit is too large");
+    total += parameter.size();
+    if (total > most_parameter_bytes) fail_with("a commit is too large");
     values.push_back(parameter.data());
     lengths.push_back(static_cast<int>(parameter.size()));
   }

@@ -71,7 +71,7 @@ class Store final : public Storage, public persist::Leases {
 
   std::string url_;
   Logger log_;
-  std::atomic<Session> session_{};  ///< Zero while there is none.
+  std::atomic<Session> session_;  ///< Zero while there is none.
   Session last_session_{};
   Line for_session_;
   Line for_loads_;

@@ -51,6 +51,12 @@ bool is_absorbed(const RecordOp& asked, const RecordOp* effect, const Value& bef
   return as_asked == as_done;
 }
 
+void touch_records_of(std::span<const PushPtr> pushes, RebasePass& pass) {
+  for (const PushPtr& push : pushes) {
+    for (const RecordOp& op : push->request.diff) pass.touch(op.id, true);
+  }
+}
+
 }  // namespace
 
 DeviceRecords::DeviceRecords(Tables& tables, ReplicaId replica, Retention retention)
@@ -142,19 +148,18 @@ News DeviceRecords::in_one_pass(const Interest& interest, Work work, bool can_fa
 
 News DeviceRecords::receive(const Delta* snapshot, std::span<const PushPtr> pushes,
                             const Interest& interest) {
+  const auto is_new = [this](const Push& push, const VectorClock& heads) {
+    if (push.dot.counter <= confirmed_.decided(push.dot.replica)) return false;
+    return !heads.covers(push.dot) ||
+           (!pending_.contains(push.dot) && !is_withdrawn(push, pending_));
+  };
   const auto take_all = [&](RebasePass& pass, News& news) {
-    if (snapshot != nullptr && is_first(*snapshot)) {
-      // Once it is in, nothing shows that these records were not there before.
-      for (const PushPtr& push : pushes) {
-        for (const RecordOp& op : push->request.diff) pass.touch(op.id, true);
-      }
-    }
+    // Once a first snapshot is in, nothing shows that its records were not there before.
+    if (snapshot != nullptr && is_first(*snapshot)) touch_records_of(pushes, pass);
     if (snapshot != nullptr) install(*snapshot, pass, news);
     VectorClock heads = pending_.heads();
     for (const PushPtr& push : pushes) {
-      if (heads.covers(push->dot) && pending_.contains(push->dot)) continue;
-      if (push->dot.counter <= confirmed_.decided(push->dot.replica)) continue;
-      if (heads.covers(push->dot) && is_withdrawn(*push, pending_)) continue;
+      if (!is_new(*push, heads)) continue;
       heads.include(push->dot);
       if (push->request.diff.empty()) drop_withdrawn(*push, pending_, pass);
       if (squashable_ && push->order() > squashable_->order()) squashable_.reset();

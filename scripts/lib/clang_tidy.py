@@ -127,7 +127,8 @@ class ClangTidy:
     def check_batch(self, batch: Batch, sources: dict[Path, Source]) -> list[str]:
         """Returns the findings."""
         first = sources[batch.paths[0]]
-        with tempfile.NamedTemporaryFile("w", suffix=".cpp", dir=self.database.parent) as joined:
+        with tempfile.NamedTemporaryFile("w", suffix=first.path.suffix,
+                                         dir=self.database.parent) as joined:
             joined.write(batch.text())
             joined.flush()
             flags = first.command[1:first.command.index("-o")]

@@ -9,9 +9,9 @@ namespace {
 struct Meeting {
   static constexpr std::size_t kinds = 4;
 
-  Meeting(const Scene& scene, std::size_t kind)
+  explicit Meeting(std::size_t kind)
       : sender(kind % 2 == 0 ? engine::Role::room : engine::Role::device),
-        device(kind < 2 ? scene.ada() : Scene::newcomer()) {}
+        device(kind < 2 ? Scene::ada() : Scene::newcomer()) {}
 
   engine::Role sender;
   std::unique_ptr<Device> device;
@@ -19,7 +19,7 @@ struct Meeting {
 
 void check_device(std::string_view input) {
   Scene scene;
-  const Meeting meeting(scene, take_choice(input, Meeting::kinds));
+  const Meeting meeting(take_choice(input, Meeting::kinds));
   play_transcript(input, scene, *meeting.device, meeting.sender);
   scene.require_usable(*meeting.device);
 }
@@ -28,9 +28,9 @@ Inputs device_seeds() {
   Inputs seeds;
   for (std::size_t seed = 0; seed < 4 * Meeting::kinds; ++seed) {
     Scene scene(seed);
-    const Meeting meeting(scene, seed % Meeting::kinds);
+    const Meeting meeting(seed % Meeting::kinds);
     const auto room = scene.room();
-    const auto bo = scene.bo();
+    const auto bo = Scene::bo();
     scene.work_on(*bo);
     scene.network.link(*bo, *room);
     scene.network.settle();

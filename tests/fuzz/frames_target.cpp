@@ -66,7 +66,7 @@ void check_frames(std::string_view input) {
 Inputs frames_seeds() {
   Scene scene;
   const auto room = scene.room();
-  const auto ada = scene.ada();
+  const auto ada = Scene::ada();
   const auto newcomer = Scene::newcomer();
   std::vector<engine::Message> messages = {engine::Goodbye{{ErrorCode::denied, "no"}},
                                            engine::Belongs{"site"},

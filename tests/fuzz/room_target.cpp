@@ -29,10 +29,10 @@ Inputs room_seeds() {
   for (std::size_t seed = 0; seed < 12; ++seed) {
     Scene scene(seed);
     const auto room = scene.room();
-    const auto bo = scene.bo();
+    const auto bo = Scene::bo();
     scene.work_on(*bo);
     // What it has loaded goes on as a saved state, and as pushes that it carries.
-    if (seed % 3 == 0) bo->node().load(scene.ada()->node().save());
+    if (seed % 3 == 0) bo->node().load(Scene::ada()->node().save());
     const std::size_t choice = seed % 4 == 3 ? 1 : 0;
     scene.network.link(*bo, *room, grant_for(choice));
     scene.network.settle();

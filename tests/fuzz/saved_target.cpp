@@ -41,7 +41,7 @@ void hand_over(engine::DeviceNode& node, std::string_view part) {
 
 void check_saved(std::string_view input) {
   Scene scene;
-  const auto ada = scene.ada();
+  const auto ada = Scene::ada();
   for (const std::string_view part : split_parts(input)) {
     scene.offer(*ada, [&] { hand_over(ada->node(), part); });
   }
@@ -58,7 +58,7 @@ Inputs saved_seeds() {
   Inputs seeds;
   for (std::size_t seed = 0; seed < 6; ++seed) {
     Scene scene(seed);
-    const auto bo = scene.bo();
+    const auto bo = Scene::bo();
     bo->node().set_watching({.updates = true});
     scene.work_on(*bo);
     scene.work_on(*bo);

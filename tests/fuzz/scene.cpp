@@ -78,13 +78,13 @@ std::unique_ptr<Site> Scene::room() const {
   return room;
 }
 
-std::unique_ptr<Device> Scene::ada() const {
+std::unique_ptr<Device> Scene::ada() {
   auto ada = std::make_unique<Device>(past().ada->copy(), ReplicaId{3});
   ada->node().set_watching({.changes = true, .updates = true});
   return ada;
 }
 
-std::unique_ptr<Device> Scene::bo() const {
+std::unique_ptr<Device> Scene::bo() {
   constexpr engine::ReplicaProof proof{4};
   auto bo = std::make_unique<Device>(past().bo->copy(), engine::replica_proven_by(proof));
   bo->node().set_proof(proof);

@@ -32,8 +32,8 @@ class Scene {
 
   std::unique_ptr<Site> room() const;
   /// Ada has edits that the room has not seen.
-  std::unique_ptr<Device> ada() const;
-  std::unique_ptr<Device> bo() const;
+  static std::unique_ptr<Device> ada();
+  static std::unique_ptr<Device> bo();
   static std::unique_ptr<Device> newcomer();
 
   /// Random edits of records, shared data and linear text, and presence.

@@ -53,7 +53,7 @@ Value time_echoes() {
   server.run_and_wait([&] {
     listener.emplace(server,
                      net::ListenOptions{.address = net::parse_address("127.0.0.1:0"),
-                                        .answer = [&](auto) { return net::Upgrade{echo}; }});
+                                        .answer = [&](const auto&) { return net::Upgrade{echo}; }});
   });
   const auto url = net::parse_url("ws://127.0.0.1:" + std::to_string(listener->port()) + "/");
   client.run_and_wait(
