@@ -1,5 +1,6 @@
 // Clients that speak Ferry's protocol and keep no records, as those that load tldraw's room keep
 // none. Real documents would leave the server no processor.
+#include <algorithm>
 #include <iostream>
 #include <list>
 #include <random>
@@ -42,6 +43,11 @@ class Dragger {
                              .on_connection = [this](auto made) { start(std::move(made)); },
                              .seed = crowd.dice()}) {}
 
+  void begin() {
+    if (crowd_.pushes_per_turn == 0) return;
+    timer_.start(crowd_.interval * (crowd_.dice() % 100) / 100, [this] { take_turn(); });
+  }
+
  private:
   void start(std::unique_ptr<net::Connection> connection) {
     connection_ = std::move(connection);
@@ -59,7 +65,7 @@ class Dragger {
     const std::optional<engine::Message> message = channel_.decode(frame).message;
     if (!message) return;
     if (const auto* delta = std::get_if<rebase::Delta>(&*message)) {
-      if (!std::exchange(has_joined_, true)) join();
+      if (!std::exchange(has_joined_, true)) crowd_.settled.release();
       for (const rebase::ClockedRow& row : delta->decided) {
         const auto decided = unpack_as<rebase::Decided>(row.content);
         hear_of({decided.replica, decided.counter}, decided.last_refused != Counter{});
@@ -72,12 +78,6 @@ class Dragger {
         hear_of(entry.dot, !entry.refusals.empty() || entry.effect.empty());
       }
     }
-  }
-
-  void join() {
-    crowd_.settled.release();
-    if (crowd_.pushes_per_turn == 0) return;
-    timer_.start(crowd_.interval * (crowd_.dice() % 100) / 100, [this] { take_turn(); });
   }
 
   void hear_of(Dot dot, bool is_refused) {
@@ -149,7 +149,7 @@ Value drag(const Value& options) {
     }
     for (std::size_t left = options["ids"].as_array().size(); left > 0; --left) await_one();
   }
-  crowd.loop.run_and_wait([&] { crowd.waits.clear(); });
+  crowd.loop.run_and_wait([&] { std::ranges::for_each(draggers, &Dragger::begin); });
   std::cout << "{}\n" << std::flush;
   std::cin.ignore(std::numeric_limits<std::streamsize>::max());
 
