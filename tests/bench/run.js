@@ -5,12 +5,12 @@ import { parseArgs } from 'node:util';
 
 import { capacity, footprint, growth, latency, postgres, scaling } from './parts/alone.js';
 import { dragging, opening, pending, wire } from './parts/boards.js';
-import { moves, paper, traces } from './parts/edits.js';
+import { concurrent, moves, paper, traces } from './parts/edits.js';
 import { drawChart } from './support/chart.js';
 import { Comparison, printTable } from './support/report.js';
 
 const parts = {
-  ...{ dragging, pending, opening, moves, wire, paper, traces },
+  ...{ dragging, pending, opening, moves, wire, paper, traces, concurrent },
   ...{ latency, capacity, postgres, footprint, growth, scaling },
 };
 

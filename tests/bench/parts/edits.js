@@ -91,5 +91,9 @@ export async function traces() {
   for (const name of ['seph-blog1', 'sveltecomponent']) {
     await race(`\`${name}\``, traceFile(name), 'text_trace');
   }
+}
+
+export async function concurrent() {
+  if (lacksTraces()) return;
   await race('`friendsforever`', traceFile('friendsforever'), 'concurrent_trace');
 }

@@ -124,13 +124,16 @@ await runNamed({
     const [open, trace] = start(options, 'text');
     const messages = new Messages();
     const writers = [0, 1].map(() => open({ emit: messages.add }));
-    for (const { agent, receive, patches } of trace.txns) {
+    const writing = timeEach(trace.txns.length, (at) => {
+      const { agent, receive, patches } = trace.txns[at];
       for (const index of receive) writers[agent].receive(messages.at(index));
       writers[agent].type(patches);
-    }
+    });
+    if (writing === Infinity) return { messageBytes: messages.meanSizeFrom(0), remoteMs: writing };
     return repeat(options.runs, () => {
       const remote = open({});
       const remoteMs = timeEach(messages.length, (at) => remote.receive(messages.at(at)));
+      if (remoteMs === Infinity) return { messageBytes: messages.meanSizeFrom(0), remoteMs };
       // Engines order concurrent inserts at one place differently, but must keep them all.
       assert.equal(remote.text().length, trace.endContent.length);
       return {
