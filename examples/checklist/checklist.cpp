@@ -6,7 +6,9 @@ std::string Checklist::notes() const {
 
 std::string Checklist::links() const {
   const ferry::Status status = document_.status().value();
-  std::string line = status.user + " | room: " + std::string(to_string(status.room)) +
+  const bool has_failed = status.room == ferry::RoomState::connecting && status.room_error;
+  std::string line = status.user + " | room: " +
+                     std::string(has_failed ? "out of reach" : to_string(status.room)) +
                      " | peers: " + std::to_string(status.peers) +
                      " | edits waiting for the room: " + std::to_string(status.pending);
   if (status.room == ferry::RoomState::refused) line += " | " + status.room_error->message;

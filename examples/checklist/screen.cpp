@@ -22,6 +22,14 @@ void put_line(std::string text, attr_t style = A_NORMAL) {
   if (move(row + 1, 0) == OK) clrtobot();  // In case it was too long.
 }
 
+/// The end of what is being typed, so that the cursor stays in sight.
+std::string tail_of(const std::string& typed) {
+  std::size_t from =
+      typed.size() - std::min(typed.size(), static_cast<std::size_t>(std::max(COLS - 12, 1)));
+  while (from < typed.size() && (typed[from] & 0xc0) == 0x80) ++from;
+  return typed.substr(from);
+}
+
 std::vector<std::string> last_lines(std::vector<std::string> lines) {
   if (lines.size() > most_lines) lines.erase(lines.begin(), lines.end() - most_lines);
   return lines;
@@ -126,7 +134,7 @@ void Screen::draw() {
   if (typing_ == Typing::nothing) {
     put_line("a add  space tick  c claim  x remove  n note  u undo  r redo  q quit", A_DIM);
   } else {
-    put_line((typing_ == Typing::item ? "New item: " : "New note: ") + typed_);
+    put_line((typing_ == Typing::item ? "New item: " : "New note: ") + tail_of(typed_));
   }
   curs_set(typing_ == Typing::nothing ? 0 : 1);
 }
@@ -137,8 +145,8 @@ void Screen::draw_items(int room) {
   for (std::ptrdiff_t at = first; at < std::min(first + std::max(room, 1), std::ssize(items_));
        ++at) {
     const Item& item = items_[static_cast<std::size_t>(at)];
-    put_line(std::string(at == index_ ? "> " : "  ") + (item.done ? "[x] " : "[ ] ") + item.title +
-                 (item.owner ? " (" + *item.owner + ")" : ""),
+    put_line(std::string(at == index_ ? "> " : "  ") + (item.done ? "[x] " : "[ ] ") +
+                 (item.owner ? "(" + *item.owner + ") " : "") + item.title,
              at == index_ ? A_REVERSE : A_NORMAL);
   }
 }
