@@ -10,6 +10,9 @@ set(ferry_lone_sources
   rebase/linear/room_lane.cpp rebase/room_records.cpp rebase/schema/checked_schema.cpp
   rebase/term_history.cpp tests/simulation/host.cpp)
 list(TRANSFORM ferry_lone_sources PREPEND ${PROJECT_SOURCE_DIR}/)
+if(FERRY_SANITIZER)
+  set(ferry_lone_sources)  # It builds no mutants.
+endif()
 
 function(ferry_join_sources target)
   get_target_property(sources ${target} SOURCES)

@@ -8,11 +8,11 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-MOST_SOURCES = 12
+MOST_SOURCES = 24
 
 PRIVATE_BLOCK = re.compile(r"(?ms)^namespace \{$.*?^\}  // namespace$")
 DECLARED_NAME = re.compile(
-    r"(?m)^(?![A-Z_]+\(|using )(?:\w[^(={;\n]*?[ *&])?(\w+) ?(?:final )?[(={;:]")
+    r"(?m)^(?![A-Z_]+\(|using )(?:\w[^(={;\n]*?[ *&])?(\w+) ?(?:final )?(?:[(={;]|:(?!:))")
 # These would leak into the sources that come after. The standard literals do no harm there.
 LEAK = re.compile(r"(?m)^(#(?!include)|using namespace (?!std::\w*literals)|int main\()")
 USING = re.compile(r"(?m)^using (?:\w+::)*(\w+)(?:;| =.*)")

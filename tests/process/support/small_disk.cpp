@@ -7,8 +7,8 @@
 #include <cerrno>
 #include <fstream>
 #include <iostream>
+#include <system_error>
 
-#include "cli/failure.hpp"
 #include "cli/system/descriptor.hpp"
 
 namespace ferry::test {
@@ -41,7 +41,7 @@ bool may_mount() {
 SmallDisk::SmallDisk(std::size_t bytes) {
   const std::string options = fmt::format("size={}", bytes);
   if (::mount("small", mount_point_.path().c_str(), "tmpfs", 0, options.c_str()) != 0) {
-    cli::fail_to("mount a small disk", errno);
+    throw std::system_error(errno, std::generic_category(), "mounting a small disk");
   }
 }
 
@@ -53,7 +53,7 @@ void SmallDisk::fill(std::size_t spare_bytes) const {
   const std::string block(65'536, 'x');
   int error = 0;
   while (error == 0) error = cli::write_all(file.number(), block);
-  if (error != ENOSPC) cli::fail_to("fill the disk", error);
+  if (error != ENOSPC) throw std::system_error(error, std::generic_category(), "filling the disk");
   std::filesystem::resize_file(path, std::filesystem::file_size(path) - spare_bytes);
 }
 
