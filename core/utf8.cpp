@@ -59,7 +59,7 @@ std::size_t count_code_points(std::string_view text) {
     std::memcpy(&word, text.data(), sizeof word);
     continuing += (((word & ~(word << 1U)) >> 7U & each_byte) * each_byte) >> 56U;
   }
-  for (const char byte : text) continuing += (byte & 0xc0) == 0x80 ? 1U : 0U;
+  for (const char byte : text) continuing += continues_character(byte) ? 1U : 0U;
   return bytes - continuing;
 }
 

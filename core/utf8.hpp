@@ -11,6 +11,11 @@ bool is_utf8(std::string_view text);
 /// The length in bytes of the longest start of `text` that is valid UTF-8.
 std::size_t valid_utf8_prefix(std::string_view text);
 
+/// Whether a byte is in the middle or at the end of a character.
+inline bool continues_character(char byte) {
+  return (static_cast<unsigned char>(byte) & 0xc0U) == 0x80U;
+}
+
 /// These three take valid UTF-8.
 std::size_t count_code_points(std::string_view text);
 std::size_t count_utf16_units(std::string_view text);

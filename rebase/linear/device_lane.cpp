@@ -23,7 +23,7 @@ Ruling lost() {
 /// One splice that leaves alone what the two have in common at their ends.
 Splice difference(std::string_view from, std::string_view to) {
   const auto is_inside_character = [&](std::size_t at) {
-    return at < from.size() && (static_cast<unsigned char>(from[at]) & 0xc0U) == 0x80;
+    return at < from.size() && continues_character(from[at]);
   };
   auto head = static_cast<std::size_t>(std::ranges::mismatch(from, to).in1 - from.begin());
   while (is_inside_character(head)) --head;

@@ -15,7 +15,7 @@ constexpr std::size_t edit_items = 7;
 /// The bytes of the first `count` code points; `npos` if there are fewer.
 std::size_t bytes_of(std::string_view text, std::size_t count) {
   for (std::size_t at = 0; at < text.size(); ++at) {
-    const bool starts_one = (static_cast<unsigned char>(text[at]) & 0xc0U) != 0x80;
+    const bool starts_one = !continues_character(text[at]);
     if (starts_one && count-- == 0) return at;
   }
   return count == 0 ? text.size() : std::string_view::npos;
