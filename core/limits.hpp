@@ -31,6 +31,8 @@ inline constexpr std::size_t early_messages = 1'000'000;
 inline constexpr std::size_t early_message_bytes = 128 * mib;
 /// The latest messages stay in memory. A link that needs older ones gets a saved state.
 inline constexpr std::size_t message_log_bytes = 4 * mib;
+/// Past this many replicas, a link that is up to date forgets what its far end has of each.
+inline constexpr std::size_t replicas_per_link = 64;
 /// The stored log is compacted once it has this much more than twice the live data.
 inline constexpr std::size_t compaction_slack_bytes = 64 * kib;
 /// Others past this many are not shown or passed on.
@@ -155,6 +157,9 @@ inline constexpr std::chrono::milliseconds web_presence_grace{5'000};
 
 /// Phones refuse a large map, so it starts at this size and grows by multiples of it.
 inline constexpr std::size_t first_map_bytes = 1 * mib;
+/// A saved state is stored in rows of this size, which with a checksum fill one page each. LMDB
+/// needs free pages in a row for more, and in a busy store would grow the file to get them.
+inline constexpr std::size_t state_piece_bytes = (4 * kib) - 24;
 /// The reads that may be under way at one instant. Each has a slot in LMDB's lock file.
 inline constexpr unsigned store_readers = 510;
 
@@ -162,6 +167,8 @@ inline constexpr unsigned store_readers = 510;
 
 /// The stored size of the rows that each table keeps decoded, for reuse.
 inline constexpr std::size_t cached_row_bytes = 8 * mib;
+/// A row that is not there counts as this much, or a cache would fill with ids that are long gone.
+inline constexpr std::size_t missing_row_bytes = 1 * kib;
 /// A scan copies about this much at a time, so that no LMDB reader lives long.
 inline constexpr std::size_t scan_page_bytes = 256 * kib;
 /// When listeners fall this far behind, change events merge and other events are dropped.

@@ -43,7 +43,7 @@ class RowCache : public Cache {
 
   void write_back() final {
     for (auto* row : dirty_) {
-      weigh(row->second, store(row->first, row->second.content));
+      weigh(*row, store(row->first, row->second.content));
       row->second.is_dirty = false;
     }
     dirty_.clear();
@@ -67,7 +67,7 @@ class RowCache : public Cache {
   }
 
  private:
-  /// Both return the row's stored size.
+  /// Both return the row's stored size, which is zero for no row.
   virtual std::size_t load(std::string_view key, Content& content) = 0;
   virtual std::size_t store(std::string_view key, const Content& content) = 0;
 
@@ -97,7 +97,7 @@ class RowCache : public Cache {
     const std::size_t bytes = load(key, content);
     Row& row = add(key);
     row.second.content = std::move(content);
-    weigh(row.second, bytes);
+    weigh(row, bytes);
     return row;
   }
 
@@ -107,9 +107,10 @@ class RowCache : public Cache {
     return row.second.content;
   }
 
-  void weigh(Entry& entry, std::size_t bytes) {
-    bytes += sizeof(Entry);
-    bytes_ += bytes - std::exchange(entry.bytes, bytes);
+  void weigh(Row& row, std::size_t stored) {
+    const std::size_t bytes =
+        stored == 0 ? limits::missing_row_bytes : sizeof(Row) + row.first.size() + stored;
+    bytes_ += bytes - std::exchange(row.second.bytes, bytes);
   }
 
   StringMap<Entry> entries_;

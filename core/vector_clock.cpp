@@ -20,6 +20,11 @@ void VectorClock::include(const VectorClock& other) {
   for (const auto& [replica, counter] : other) include(Dot{replica, counter});
 }
 
+void VectorClock::exclude(const VectorClock& other) {
+  std::erase_if(counters_,
+                [&](const auto& entry) { return other.covers(Dot{entry.first, entry.second}); });
+}
+
 void VectorClock::write(PackWriter& out) const {
   out.map(counters_.size());
   for (const auto& [replica, counter] : counters_) out.number(replica).number(counter);

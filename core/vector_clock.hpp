@@ -20,6 +20,8 @@ class VectorClock {
   /// Raises the replica's entry to the dot's counter, if it is lower.
   void include(Dot dot);
   void include(const VectorClock& other);
+  /// Drops the entries that `other` covers.
+  void exclude(const VectorClock& other);
 
   void write(PackWriter& out) const;
   static VectorClock read(PackReader& in);

@@ -12,6 +12,14 @@ void Feed::start_from(const VectorClock& clock) {
 
 Feed::Batch Feed::next(Lane& lane, std::size_t batch_bytes) {
   if (!next_ || is_done(lane)) return {};
+  Batch batch = advance(lane, batch_bytes);
+  // Or each link would keep an entry for every replica that has ever written.
+  if (is_done(lane) && known_.size() > lane.retention().replicas_per_link)
+    known_.exclude(lane.state().clock());
+  return batch;
+}
+
+Feed::Batch Feed::advance(Lane& lane, std::size_t batch_bytes) {
   const UpdateLog& log = lane.log();
   if (*next_ < log.begin() && !known_.covers(log.before())) return whole(lane);
   // A saved state has to be passed on whole, so it goes by choice only to one who has nothing.

@@ -18,6 +18,7 @@ class Feed {
   void start_from(const VectorClock& clock);
   bool is_started() const { return next_.has_value(); }
   bool is_done(Lane& lane) const { return next_ == lane.end(); }
+  std::size_t known_replicas() const { return known_.size(); }
 
   void learn(Dot dot) { known_.include(dot); }
   void learn(const VectorClock& clock) { known_.include(clock); }
@@ -26,9 +27,10 @@ class Feed {
   Batch next(Lane& lane, std::size_t batch_bytes);
 
  private:
+  Batch advance(Lane& lane, std::size_t batch_bytes);
   Batch whole(Lane& lane);
 
-  VectorClock known_;
+  VectorClock known_;  ///< It may leave out what came before `next_`.
   std::optional<Serial> next_;
   bool is_newcomer_ = false;
 };

@@ -27,6 +27,15 @@ UpdateLog::Entry replay(State& state, std::string_view update) {
   return {message.dot, std::string(update)};
 }
 
+std::string read_pieces(const StagedRows& rows) {
+  std::string saved;
+  rows.scan(row_key(Table::shared_state), [&](std::string_view /*key*/, std::string_view piece) {
+    saved += piece;
+    return true;
+  });
+  return saved;
+}
+
 void scan_log(const StagedRows& rows, const std::function<void(std::string_view update)>& visit) {
   rows.scan(row_key(Table::shared_log), [&](std::string_view /*key*/, std::string_view updates) {
     for (ByteReader in(updates, "stored log"); !in.is_done();) visit(in.sized());
@@ -41,8 +50,9 @@ Lane::Lane(Tables& tables, Retention retention)
 
 Lane::Loaded& Lane::load_stored() {
   stage_log();
-  const auto saved = rows().read(row_key(Table::shared_state));
-  State state = saved ? State::decode(*saved) : State();
+  const std::string saved = read_pieces(rows());
+  if (!saved.empty() && !is_saved_state(saved)) refuse_incomplete_store();
+  State state = saved.empty() ? State() : State::decode(saved);
   UpdateLog log(head_->compacted, state.clock(), retention_.log_bytes);
   scan_log(rows(), [&](std::string_view update) { log.add(replay(state, update)); });
   if (log.end() != head_->end || state.digest() != head_->digest) refuse_incomplete_store();
@@ -123,10 +133,12 @@ void Lane::record(UpdateLog::Entry entry, Update update, Watch watch) {
 
 void Lane::salvage() {
   std::vector<std::string> updates;
-  if (auto saved = rows().read(row_key(Table::shared_state))) updates.push_back(std::move(*saved));
+  // One that has lost a piece fails its checksum.
+  if (std::string saved = read_pieces(rows()); attempt([&] { kind_of_state(saved); }))
+    updates.push_back(std::move(saved));
   scan_log(rows(), [&](std::string_view update) { updates.emplace_back(update); });
   forget();
-  rows().erase(row_key(Table::shared_state));
+  rows().erase_all(row_key(Table::shared_state));
   rows().erase_all(row_key(Table::shared_log));
   head_.edit() = {};
   for (std::string& bytes : updates) {
@@ -155,9 +167,13 @@ void Lane::stage_log() {
 }
 
 void Lane::compact() {
-  std::string saved = *save();
+  const auto saved = save();
   rows().erase_all(row_key(Table::shared_log));
-  rows().write(row_key(Table::shared_state), std::move(saved));
+  rows().erase_all(row_key(Table::shared_state));
+  for (std::size_t at = 0; at < saved->size(); at += retention_.piece_bytes) {
+    rows().write(row_key(Table::shared_state, key_number(at)),
+                 saved->substr(at, retention_.piece_bytes));
+  }
   unstaged_ = {};
   Head& head = head_.edit();
   head = {head.digest, head.end, head.end, state().weight(), 0};

@@ -11,6 +11,8 @@ namespace ferry::crdt {
 struct Retention {
   std::size_t log_bytes = limits::message_log_bytes;
   std::size_t compaction_slack_bytes = limits::compaction_slack_bytes;
+  std::size_t replicas_per_link = limits::replicas_per_link;
+  std::size_t piece_bytes = limits::state_piece_bytes;
 };
 
 /// What the lane has done, for whoever asks. It fills in only the parts that are not null.
@@ -27,6 +29,8 @@ struct Watch {
 class Lane final : public Cache {
  public:
   Lane(Tables& tables, Retention retention);
+
+  const Retention& retention() const { return retention_; }
 
   /// These two load nothing.
   Digest digest() { return head_->digest; }

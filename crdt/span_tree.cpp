@@ -243,6 +243,7 @@ SpanTree::Gap SpanTree::split_if_full(Gap gap) {
   if (leaf->spans.size() <= most_spans) return gap;
   auto upper = std::make_unique<Node>();
   upper->spans = take_upper_half(leaf->spans);
+  leaf->spans.shrink_to_fit();  // Most leaves are never written to again.
   for (const Span& span : upper->spans) {
     if (index_) span.entry->second = upper.get();
     upper->size += span.size;

@@ -7,7 +7,7 @@
 namespace ferry::platform {
 
 /// A thread that runs tasks in order. It starts with the first. Any thread may call it.
-/// Each user keeps at most one task waiting, which bounds the queue and gives the others a turn.
+/// Its users bound the queue: each keeps at most one task waiting for a store, or for a room.
 class Worker {
  public:
   Worker();

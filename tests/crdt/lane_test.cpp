@@ -1,3 +1,6 @@
+#include <random>
+
+#include "core/failure.hpp"
 #include "core/limits.hpp"
 #include "crdt/feed.hpp"
 #include "tests/crdt/replica.hpp"
@@ -111,6 +114,54 @@ TEST_CASE("the store levels off while keys come and go, and shrinks when the dat
   ada.restart();
   CHECK(ada.stored_bytes() < 1000);
   CHECK(ada.state().read(SharedKind::map, "m").as_object().size() == 10);
+}
+
+TEST_CASE("the saved state is stored in pieces of a page, and the loss of any is noticed") {
+  Replica ada(1, {.compaction_slack_bytes = 0});
+  std::mt19937 random(Catch::rngSeed());
+  std::string text(4 * limits::state_piece_bytes, ' ');
+  for (char& each : text) each = static_cast<char>('!' + (random() % 90));
+  for (int count = 0; count < 3; ++count) ada.splice(0, ada.text().size(), text);
+  ada.restart();
+  CHECK(ada.text() == text);
+
+  std::vector<std::string> keys;
+  ada.rows().scan(row_key(Table::shared_state), [&](std::string_view key, std::string_view piece) {
+    CHECK(piece.size() <= limits::state_piece_bytes);
+    keys.emplace_back(key);
+    return true;
+  });
+  REQUIRE(keys.size() == 4);
+
+  const std::string whole = ada.save();
+  ada.rows().erase(keys[GENERATE(range<std::size_t>(0, 4))]);
+  ada.restart();
+  CHECK(attempt([&] { ada.lane().check(); }).error().code == ErrorCode::damaged);
+  ada.lane().salvage();
+  ada.take(whole);
+  ada.restart();
+  CHECK(ada.text() == text);
+}
+
+TEST_CASE("a link that is up to date keeps no entry for each replica that has written") {
+  constexpr std::uint64_t replicas = 10 * limits::replicas_per_link;
+  Replica all(1);
+  for (std::uint64_t id = 1; id <= replicas; ++id) {
+    all.id = ReplicaId{id};
+    all.splice(0, 0, "a");
+  }
+  Replica far(replicas + 1);
+  far.take(all.save());
+  const std::string unsent = far.splice(0, 0, "b");
+
+  crdt::Feed feed;
+  feed.start_from(far.state().clock());
+  CHECK(feed.next(all.lane(), limits::batch_bytes).messages.empty());
+  CHECK(feed.known_replicas() == 1);
+
+  all.take(unsent);  // By another way than this link.
+  const std::vector news = {all.splice(0, 0, "c")};
+  CHECK(feed.next(all.lane(), limits::batch_bytes).messages == news);
 }
 
 TEST_CASE("a vector clock gets its missing messages, or a saved state once the log has lost them") {

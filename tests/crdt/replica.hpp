@@ -27,6 +27,7 @@ class Replica {
   void flush();
   /// Flushes, and opens the store again.
   void restart();
+  StagedRows& rows() { return open_->tables.rows(); }
   std::uint64_t stored_bytes() const { return storage_.size(); }
 
   ReplicaId id;

@@ -14,11 +14,12 @@ constexpr auto not_on_an_input = std::to_array<std::string_view>({
     // What Ferry keeps, and forgets or lets go when there is more.
     "undo_depth undo_bytes undo_marks message_log_bytes compaction_slack_bytes "
     "linear_history_bytes linear_catch_up_edits tombstones tombstones_after_pruning refusals "
-    "recent_ruling_bytes cached_row_bytes queued_events queued_event_bytes",
+    "recent_ruling_bytes cached_row_bytes missing_row_bytes replicas_per_link queued_events "
+    "queued_event_bytes",
     // How it cuts up and paces its own work.
     "uncompressed_message_bytes batch_bytes link_backlog_bytes socket_queue_bytes "
     "queued_custom_bytes unwritten_bytes web_backlog_bytes first_map_bytes store_readers "
-    "scan_page_bytes",
+    "scan_page_bytes state_piece_bytes",
     // How many others it deals with.
     "connections loaded_rooms pushes_per_second unfinished_handshakes lan_reach lan_links "
     "lan_peers lan_addresses",

@@ -257,12 +257,11 @@ void check_cost(std::string_view what, int count, std::int64_t most, Watched& wa
 TEST_CASE("a replica that wrote and a run of erased text each leave little behind", "[.soak]") {
   Watched watched;
   SECTION("replicas") {
-    std::vector<Document> visitors;
+    // One at a time, since a snapshot on its way takes memory for each replica too.
     check_cost("replica", 2'000, bytes_per_replica, watched, [&](std::uint64_t serial) {
-      visitors.push_back(watched.join());
-      visitors.back().transact([&](Transaction& tx) { sign_in(tx, serial); }).value();
-      if (serial % 10 != 0) return;
-      for (Document& visitor : std::exchange(visitors, {})) visitor.wait_for_room(patience).value();
+      Document visitor = watched.join();
+      visitor.transact([&](Transaction& tx) { sign_in(tx, serial); }).value();
+      visitor.wait_for_room(patience).value();
     });
   }
   SECTION("text") {

@@ -17,8 +17,8 @@ constexpr int short_chaos_steps = 150;
 constexpr int damaged_steps = 80;
 constexpr int offline_steps = 120;
 constexpr std::size_t most_devices = 6;
-/// To fill two caches costs as much as ten seeds.
-constexpr std::uint64_t seeds_per_crowding = 200;
+/// To fill two caches costs a good part of a seed.
+constexpr std::uint64_t seeds_per_crowding = 20;
 
 /// Mostly tiny limits, so that pruning and eviction happen all the time.
 engine::NodeTuning random_tuning(Dice& dice) {
@@ -29,15 +29,16 @@ engine::NodeTuning random_tuning(Dice& dice) {
                         .terms = 2 + dice.below(8),
                         .recent_ruling_bytes = dice.below(600)},
           .shared_retention = {.log_bytes = dice.below(2000),
-                               .compaction_slack_bytes = dice.below(200)},
+                               .compaction_slack_bytes = dice.below(200),
+                               .replicas_per_link = dice.below(12),
+                               .piece_bytes = 100 + dice.below(1000)},
           .batch_bytes = 1 + dice.below(500),
           .undo_depth = dice.below(8)};
 }
 
 /// Reads ids that do not exist, until an empty cache has room for just `spare` more of them.
 void crowd(rebase::ConfirmedState& confirmed, std::size_t spare) {
-  constexpr std::size_t entry_bytes = sizeof(rebase::Clocked<Value>) + (2 * sizeof(std::size_t));
-  for (std::size_t id = spare; id < limits::cached_row_bytes / entry_bytes; ++id)
+  for (std::size_t id = spare; id < limits::cached_row_bytes / limits::missing_row_bytes; ++id)
     confirmed.record(std::to_string(id));
 }
 
