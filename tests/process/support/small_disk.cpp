@@ -9,6 +9,8 @@
 #include <iostream>
 #include <system_error>
 
+#include <fmt/core.h>
+
 #include "cli/system/descriptor.hpp"
 
 namespace ferry::test {

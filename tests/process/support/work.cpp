@@ -1,7 +1,7 @@
 #include "tests/process/support/work.hpp"
 
 #include <algorithm>
-#include <cstdlib>
+#include <charconv>
 
 #include <fmt/core.h>
 
@@ -17,7 +17,7 @@ std::string counter_name(char author) { return fmt::format("typed by {}", author
 std::vector<int> marks_in(const std::string& text, char author) {
   std::vector<int> numbers;
   for (auto at = text.find(author); at != std::string::npos; at = text.find(author, at + 1)) {
-    numbers.push_back(std::atoi(&text[at + 1]));
+    std::from_chars(&text[at + 1], text.data() + text.size(), numbers.emplace_back());
   }
   return numbers;
 }
