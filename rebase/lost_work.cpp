@@ -47,6 +47,7 @@ std::vector<Request> find_lost_work(ConfirmedState& held, const Delta& snapshot,
   if (here == Position{} || snapshot.terms.contains(here, end)) return {};
   if (snapshot.terms.has_forgotten(held.terms())) return {};
   const Clock fork = held.terms().fork_from(here.clock, snapshot.terms, end);
+  const Clock latest_fork = held.terms().latest_fork_from(here.clock, snapshot.terms, end);
 
   const std::vector<ClockedRow> records = held.records({});
   std::map<std::string_view, Fates> by_id;
@@ -62,9 +63,10 @@ std::vector<Request> find_lost_work(ConfirmedState& held, const Delta& snapshot,
   std::vector<RecordChange> contested;
   for (const auto& [id, fates] : by_id) {
     const bool is_contested = fates.theirs != nullptr && fates.theirs->changed > fork;
-    // If the room's record dates from before the fork and is not here, it was removed here since.
-    const bool is_lost =
-        fates.ours ? fates.ours->changed > fork : !is_contested || held.removed_at(id) > fork;
+    // A record that may date from before the fork, and is not here, counts as removed here since.
+    const bool is_lost = fates.ours
+                             ? fates.ours->changed > fork
+                             : fates.theirs->changed <= latest_fork || held.removed_at(id) > fork;
     if (!is_lost || (!fates.ours && held.is_lost(id))) continue;
     RecordChange change{std::string(id), record_in(fates.theirs, snapshot.to.schema_version),
                         record_in(fates.ours, held.schema_version())};

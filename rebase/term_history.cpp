@@ -25,6 +25,11 @@ Clock TermHistory::fork_from(Clock end, const TermHistory& other, Clock other_en
   return {};
 }
 
+Clock TermHistory::latest_fork_from(Clock end, const TermHistory& other, Clock other_end) const {
+  if (origin_ != other.origin_ || starts_.empty() || other.starts_.empty()) return {};
+  return std::min(last_clock_open_to(other, end), other.last_clock_open_to(*this, other_end));
+}
+
 std::uint64_t TermHistory::number_of(Clock end) const {
   return starts_.empty() ? 0 : raw(latest()) + (raw(end) - raw(starts_.back().clock));
 }
@@ -62,6 +67,14 @@ std::optional<Clock> TermHistory::last_clock_of(Term term, Clock end) const {
   auto found = std::ranges::lower_bound(starts_, term, {}, &Position::term);
   if (found == starts_.end() || found->term != term) return std::nullopt;
   return ++found == starts_.end() ? end : Clock{raw(found->clock) - 1};
+}
+
+Clock TermHistory::last_clock_open_to(const TermHistory& other, Clock end) const {
+  for (const Position start : starts_) {
+    if (start.term >= other.starts_.front().term && !other.last_clock_of(start.term, {}))
+      return Clock{raw(start.clock) - 1};
+  }
+  return end;
 }
 
 void TermHistory::write(PackWriter& out) const {

@@ -24,6 +24,8 @@ class TermHistory {
 
   /// The last clock that both histories are known to share; zero if there is none.
   Clock fork_from(Clock end, const TermHistory& other, Clock other_end) const;
+  /// The last clock that they may share. It is the later if the lists have no term in common.
+  Clock latest_fork_from(Clock end, const TermHistory& other, Clock other_end) const;
 
   /// A position as one number, for clients that keep no more: its term, plus the clocks since that
   /// began. A term outranks every number before it, so those of one history never repeat.
@@ -45,6 +47,8 @@ class TermHistory {
 
  private:
   std::optional<Clock> last_clock_of(Term term, Clock end) const;
+  /// The last clock before the first term that `other` is known not to have passed through.
+  Clock last_clock_open_to(const TermHistory& other, Clock end) const;
 
   /// The room's very first term, which tells a room made anew from one that has run for long.
   Term origin_{};

@@ -143,6 +143,24 @@ TEST_CASE(
   CHECK(Stage::refusals(stage.ada).size() == (is_made_anew ? 1 : 0));
 }
 
+TEST_CASE("a lost removal is kept even if the backup is older than the terms and the tombstones") {
+  Stage stage({.retention = {.tombstones = 0, .tombstones_after_pruning = 0, .terms = 2}});
+  stage.put(stage.ada, R"({"id":"s:kept"})");
+  stage.put(stage.ada, R"({"id":"s:removed"})");
+  stage.sync(stage.ada, stage.room);
+  const auto backup = stage.room.disk().copy();
+  stage.remove(stage.ada, "s:removed");
+  for (int restart = 0; restart < 3; ++restart) {
+    stage.sync(stage.ada, stage.room);
+    stage.restore_room(stage.room.disk());
+  }
+  stage.restore_room(*backup);
+  stage.room.node().edit([](rebase::Draft& draft) { draft.put({{"id", "s:new"}}); });
+  stage.sync(stage.ada, stage.room);
+  REQUIRE(Stage::refusals(stage.ada).size() == 1);
+  CHECK(Stage::refusals(stage.ada)[0].diff == json(R"({"s:removed": ["remove"]})"));
+}
+
 TEST_CASE_METHOD(Stage, "a client that takes no custom messages is dropped before they pile up") {
   const auto link = network.link(room, ada);
   network.settle();
