@@ -15,7 +15,7 @@ from pathlib import Path
 
 from batches import Batch, make_batches
 
-TIDY = "clang-tidy-19"
+TIDY = "clang-tidy-22"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ferry" / "clang-tidy"
 JOBS = int(os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or os.cpu_count() or 1)
 
@@ -84,7 +84,7 @@ class ClangTidy:
             for name, source in sources.items()
         ]))
 
-        scan = output_of("clang-scan-deps-19", "-format=experimental-full", "-j", str(JOBS),
+        scan = output_of("clang-scan-deps-22", "-format=experimental-full", "-j", str(JOBS),
                          f"-compilation-database={self.database}")
         for unit in json.loads(scan)["translation-units"]:
             for job in unit["commands"]:
