@@ -29,9 +29,11 @@ constexpr std::uint64_t warm_up_minutes = 4;
 
 /// What may still be added after the warm-up: a fixed amount for the allocator's and LMDB's ups
 /// and downs, and what is kept by design for each replica that wrote and each run of erased text.
-constexpr std::int64_t slack_bytes = 2 * mib;
-constexpr std::int64_t bytes_per_replica = 1024;
-constexpr std::int64_t bytes_per_erased_run = 256;
+constexpr std::int64_t slack_bytes = 1 * mib;
+/// Its entries, and on a server their copies in the snapshot and the hello of each newcomer.
+constexpr std::int64_t bytes_per_replica = 1536;
+/// Two spans with their index entries, since it cut another in two, and its edge in the tree.
+constexpr std::int64_t bytes_per_erased_run = 512;
 
 double in_mib(std::int64_t bytes) { return static_cast<double>(bytes) / mib; }
 
