@@ -128,6 +128,7 @@ SharedMessages read_shared_messages(PackReader& in, ReplicaId& author) {
   SharedMessages batch;
   while (batch.messages.size() < items / 2) {
     if (!in.skip_nil()) author = in.number<ReplicaId>();
+    if (author == ReplicaId{}) in.refuse("a message of shared data lacks its author");
     batch.messages.push_back(
         crdt::wrap_message(crdt::ByteWriter().fixed(raw(author)).plain(in.binary()).bytes()));
   }

@@ -54,6 +54,8 @@ TEST_CASE("bad frames are refused with the cause") {
   check_refused({R"({"type":"connect"})"}, ErrorCode::invalid, "stray bytes");
   check_refused({pack(json("[99,null]"))}, ErrorCode::invalid, "99 is an unknown type of message");
   check_refused({pack(json("[3,[0,[null,1,1,0,{},[]]]]"))}, ErrorCode::invalid, "a bad dot");
+  for (const char* frame : {"[13,[0,0]]", "[13,[null,0]]", "[13,[1]]"})
+    check_refused({pack(json(frame))}, ErrorCode::invalid, "lacks its author");
   check_refused({pack(json(R"([7,"../x"])"))}, ErrorCode::invalid, "not a room's name");
   check_refused({chunk(limits::message_to_room_bytes + 1, "x")}, ErrorCode::too_large,
                 "the limit is");
