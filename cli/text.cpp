@@ -87,9 +87,9 @@ std::string printable(std::string_view text) {
 
 std::string in_quotes(std::string_view text) {
   std::size_t shown = 80;
-  if (text.size() <= shown) return fmt::format("\"{}\"", text);
+  if (text.size() <= shown) return fmt::format("\"{}\"", printable(text));
   while (shown > 0 && is_continuation(text[shown])) --shown;
-  return fmt::format("\"{}...\"", text.substr(0, shown));
+  return fmt::format("\"{}...\"", printable(text.substr(0, shown)));
 }
 
 std::string counted(std::uint64_t count, std::string_view noun) {

@@ -22,7 +22,7 @@ std::string_view trimmed(std::string_view text);
 /// a line of JSON keeps its meaning. Bytes that are not UTF-8 become `\x` escapes.
 std::string printable(std::string_view text);
 
-/// Someone else's text, quoted and cut short, to go in a message.
+/// Someone else's text, made printable, quoted and cut short, to go in a message.
 std::string in_quotes(std::string_view text);
 
 /// "1 record", "2 records", "2 pushes".

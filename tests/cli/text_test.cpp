@@ -18,6 +18,11 @@ TEST_CASE("valid_utf8_prefix stops at whatever the standard forbids") {
   }
 }
 
+TEST_CASE("in_quotes escapes control characters, in short text and in long") {
+  CHECK(in_quotes("a\x7f\n") == R"("a\u007f\u000a")");
+  CHECK(in_quotes('\x7f' + std::string(80, 'a')) == R"("\u007f)" + std::string(79, 'a') + "...\"");
+}
+
 TEST_CASE("in_quotes cuts long text between characters") {
   const std::string start(79, 'a');
   CHECK(in_quotes(start + "é and more") == '"' + start + "...\"");
