@@ -146,6 +146,10 @@ class Hearing {
       Edit edit = std::move(room).finish();
       for (RecordChange& change : edit.changes) change.after = valid_in_room(change.after, schema_);
       require_request_size(edit.request);
+      for (const RecordChange& change : edit.changes) {
+        if (undoes_push(change))
+          fall_short(Reason::altered, "the room's rule rewrote {}", change.id);
+      }
       return edit;
     });
     if (failed_lookup) std::rethrow_exception(failed_lookup);
@@ -163,11 +167,7 @@ class Hearing {
     std::vector<bool> is_rewritten(changes_.size());
     for (RecordChange& rewrite : rewrites_) {
       if (const RecordChange* asked = find_change(rewrite.id)) {
-        const auto at = static_cast<std::size_t>(asked - changes_.data());
-        is_rewritten[at] = true;
-        if (!keeps_op(op_at(at), asked->after, rewrite.after)) {
-          fall_short(Reason::altered, "the room's rule rewrote {}", rewrite.id);
-        }
+        is_rewritten[place_of(*asked)] = true;
         rewrite.before = asked->before;
       }
       if (auto op = op_for(rewrite)) add(std::move(*op), rewrite);
@@ -194,12 +194,23 @@ class Hearing {
     return found != changes_.end() && found->id == id ? &*found : nullptr;
   }
 
+  std::size_t place_of(const RecordChange& change) const {
+    return static_cast<std::size_t>(&change - changes_.data());
+  }
+
+  /// Whether the rule changed something that the push names, even if that was already as asked.
+  bool undoes_push(const RecordChange& rewrite) const {
+    const RecordChange* asked = find_change(rewrite.id);
+    return asked != nullptr && !keeps_op(push_.request.diff[place_of(*asked)],
+                                         schema_.down(asked->after, push_.schema_version),
+                                         schema_.down(rewrite.after, push_.schema_version));
+  }
+
   /// Whether an old app would remove a record on the strength of the part that it can see.
   bool hides_work(const Guard& guard, const Value& record) const {
     const RecordChange* change = is_old() && guard.path.empty() ? find_change(guard.id) : nullptr;
     if (change == nullptr || !guard.value) return false;
-    const RecordOp& op = push_.request.diff[static_cast<std::size_t>(change - changes_.data())];
-    return op.kind == RecordOp::Kind::remove &&
+    return push_.request.diff[place_of(*change)].kind == RecordOp::Kind::remove &&
            !schema_.is_alike(schema_.up(*guard.value, push_.schema_version), record);
   }
 

@@ -80,6 +80,18 @@ TEST_CASE("a rewrite is a refusal only if it changes what was asked for") {
         }) == json(R"(["commit",null,{"t:2":["put",{"id":"t:2","done":false}]}])"));
 }
 
+TEST_CASE("a rewrite of a field that was already as asked is a refusal, whatever else is asked") {
+  const auto lookup = lookup_in(R"([{"id":"t:1","n":1}])");
+  Draft author(lookup_in(R"([{"id":"t:1","n":0}])"));
+  author.assign("t:1", {"n"}, 1);
+  author.assign("t:1", GENERATE(Path{"text"}, Path{"votes", "ada"}), "yes");
+  const rebase::Push push{.request = std::move(author).finish().request};
+  const auto rule = [](const rebase::Push&, const RecordsDiff&, Draft& room) {
+    room.assign("t:1", {"n"}, 3);
+  };
+  CHECK(rebase::judge(push, lookup, rule).ruling.reason == Reason::altered);
+}
+
 TEST_CASE("a failed read inside the rule is not held against the push") {
   const rebase::Push push{.request = {network_diff(json(R"({"t:1":["put",{"id":"t:1"}]})"))}};
   const auto lookup = [](std::string_view id) {

@@ -1,4 +1,5 @@
 #include "rebase/judge.hpp"
+#include "tests/rebase/notation.hpp"
 #include "tests/support/checks.hpp"
 
 namespace ferry::test {
@@ -176,6 +177,22 @@ TEST_CASE("an old push that sets a dropped field is told so") {
                  [](rebase::Draft& draft) { draft.assign("task:1", {"colour"}, "red"); });
   CHECK(judgement.ruling.outcome == Outcome::discard);
   CHECK(judgement.ruling.reason == Reason::altered);
+}
+
+TEST_CASE("a rule's rewrite refuses a push of any version only for the fields that it names") {
+  const bool is_old = GENERATE(true, false);
+  const std::string rewritten = GENERATE("title", "rank");
+  const std::string diff = fmt::format(
+      R"({{"task:1":["patch",{{"{}":["put","Pump"],"x":["put",1]}}]}})", is_old ? "name" : "title");
+  const rebase::Push push{.schema_version = is_old ? v1 : SchemaVersion{2},
+                          .request = {network_diff(json(diff))}};
+  const auto rule = [&](const rebase::Push&, const RecordsDiff&, rebase::Draft& room) {
+    room.assign("task:1", {rewritten}, rewritten == "title" ? Value("Valve") : Value(9));
+  };
+  const Ruling ruling =
+      rebase::judge(push, lookup_in(R"([{"id":"task:1","title":"Pump"}])"), rule, version_2())
+          .ruling;
+  CHECK(ruling.outcome == (rewritten == "title" ? Outcome::rebase : Outcome::commit));
 }
 
 TEST_CASE("a guard is not failed by a default, nor one on a whole record by an ephemeral field") {
