@@ -8,6 +8,7 @@ target_link_libraries(ferry_harness PUBLIC ferry_engine)
 add_library(ferry_simulation OBJECT
   announcements.cpp checked_device.cpp checked_room.cpp checked_web_client.cpp ledger.cpp
   linear_world.cpp main.cpp mishaps.cpp mixed_versions.cpp versioned_task.cpp workers.cpp world.cpp
+  world_acts.cpp world_chaos.cpp
   $<$<CONFIG:Release>:pooled_new.cpp>)
 ferry_compile_options(ferry_simulation)
 target_link_libraries(ferry_simulation PUBLIC ferry_harness)
